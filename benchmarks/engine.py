@@ -20,7 +20,7 @@ from benchmarks.instances import PAPER_Q, generated, load, references
 from benchmarks.measure import Run, measure
 from benchmarks.plot import plot_bounds
 from evenreach.problem import Problem
-from evenreach_worker.solver.forked import Forked, Send
+from evenreach_worker.solver.backends.forked import Forked, Send
 from evenreach_worker.solver.solve import warm_up
 
 Q1 = PAPER_Q[0]

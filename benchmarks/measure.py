@@ -16,7 +16,7 @@ from evenreach.events import BoundRaised, Event, PlanFound, ProvenOptimal
 from evenreach.options import Options, Resources
 from evenreach.problem import Problem
 from evenreach.progress import Progress, relative_gap
-from evenreach_worker.solver.forked import Forked, Send
+from evenreach_worker.solver.backends.forked import Forked, Send
 from evenreach_worker.solver.solve import solve, warm_up
 
 

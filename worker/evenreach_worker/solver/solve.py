@@ -11,15 +11,15 @@ from evenreach.options import Options, Resources
 from evenreach.places import Site, User
 from evenreach.problem import Problem
 from evenreach.results.inspection import inspect
-from evenreach_worker.solver.compiled import one_compiler_at_a_time
-from evenreach_worker.solver.engine.instance import build_instance
-from evenreach_worker.solver.engine.solve import solve_by_engine
-from evenreach_worker.solver.engine.warm_up import warm_up_engine
-from evenreach_worker.solver.minsum.solve import solve_minsum
+from evenreach_worker.solver.backends.compiled import one_compiler_at_a_time
+from evenreach_worker.solver.model.instance import build_instance
+from evenreach_worker.solver.model.reporter import Reporter
+from evenreach_worker.solver.model.scaling import Scale, choose_scale
+from evenreach_worker.solver.model.task import Task
+from evenreach_worker.solver.objectives.total.solve import solve_minsum
+from evenreach_worker.solver.objectives.worst_case.solve import solve_by_engine
 from evenreach_worker.solver.paper.methods import solve_by_paper
-from evenreach_worker.solver.reporter import Reporter
-from evenreach_worker.solver.scaling import Scale, choose_scale
-from evenreach_worker.solver.task import Task
+from evenreach_worker.solver.warm_up import warm_up_engine
 
 _NO_START = Start()
 _ONE_THREAD = Resources()

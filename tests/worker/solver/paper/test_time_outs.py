@@ -7,7 +7,7 @@ import pytest
 
 from evenreach.events import BoundRaised, Step
 from evenreach.options import Options
-from evenreach_worker.solver.cbc import solve_mip
+from evenreach_worker.solver.backends.cbc import solve_mip
 from evenreach_worker.solver.paper import steps
 from evenreach_worker.solver.paper.bisection import bisect
 from tests.enumeration import assert_true_bounds, matrix_problem, optimum, run

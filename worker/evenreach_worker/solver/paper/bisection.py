@@ -5,7 +5,7 @@ import time
 from typing import Protocol
 
 from evenreach.events import StopReason, Verdict
-from evenreach_worker.solver.task import Task
+from evenreach_worker.solver.model.task import Task
 
 # The paper gave a step 450 seconds of its hour.
 _STEPS_IN_TIME_LIMIT = 8

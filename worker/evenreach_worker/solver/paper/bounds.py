@@ -6,9 +6,9 @@ import numpy as np
 
 from evenreach.events import Step, Verdict
 from evenreach.numbers import Ints
-from evenreach_worker.solver.cbc import Model
-from evenreach_worker.solver.mip.rankings import Rankings
-from evenreach_worker.solver.task import Task
+from evenreach_worker.solver.backends.cbc import Model
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.task import Task
 
 
 class Bounds:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evenreach.numbers import Ints
-from evenreach_worker.solver.mip.builder import Builder, runs
-from evenreach_worker.solver.mip.rankings import Ranking
+from evenreach_worker.solver.backends.builder import Builder, runs
+from evenreach_worker.solver.model.rankings import Ranking
 from evenreach_worker.solver.paper.grid import Grid
 
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from evenreach.events import RadiusFound, Verdict
 from evenreach.numbers import Ints, tidy
-from evenreach_worker.solver.cbc import Model, solve_mip
-from evenreach_worker.solver.mip.builder import Builder
-from evenreach_worker.solver.mip.rankings import Rankings
+from evenreach_worker.solver.backends.builder import Builder
+from evenreach_worker.solver.backends.cbc import Model, solve_mip
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.paper.bounds import Bounds, report_step
 from evenreach_worker.solver.paper.spares import place_spare_centers
-from evenreach_worker.solver.task import Task
 
 _USERS_A_ROUND = 60
 

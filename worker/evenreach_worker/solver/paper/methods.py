@@ -4,13 +4,13 @@ import time
 
 from evenreach.events import StopReason
 from evenreach.model_size import check_model_fits
-from evenreach_worker.solver.mip.rankings import Rankings
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.paper.bisection import bisect
 from evenreach_worker.solver.paper.bounds import Bounds
 from evenreach_worker.solver.paper.initial_phase import InitialPhase
 from evenreach_worker.solver.paper.models import Models
 from evenreach_worker.solver.paper.steps import Steps
-from evenreach_worker.solver.task import Task
 
 _PREPARATION_SHARE = 1 / 4
 

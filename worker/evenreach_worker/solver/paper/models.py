@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from evenreach.numbers import Ints
-from evenreach_worker.solver.cbc import MipAnswer
-from evenreach_worker.solver.mip.builder import Builder
-from evenreach_worker.solver.mip.rankings import Rankings
+from evenreach_worker.solver.backends.builder import Builder
+from evenreach_worker.solver.backends.cbc import MipAnswer
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.scaling import UNREACHABLE
+from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.paper.formulations import Disutility, location_allocation, radial
 from evenreach_worker.solver.paper.grid import Grid
-from evenreach_worker.solver.scaling import UNREACHABLE
-from evenreach_worker.solver.task import Task
 
 
 class Models:

@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 
-from evenreach_worker.solver.cbc import LinearProgram
-from evenreach_worker.solver.mip.builder import Builder, stack_cuts
-from evenreach_worker.solver.mip.clauses import Clauses
-from evenreach_worker.solver.task import Task
+from evenreach_worker.solver.backends.builder import Builder, stack_cuts
+from evenreach_worker.solver.backends.cbc import LinearProgram
+from evenreach_worker.solver.model.clauses import Clauses
+from evenreach_worker.solver.model.task import Task
 
 _ROUNDS = 40
 _USERS_AT_ONCE = 400

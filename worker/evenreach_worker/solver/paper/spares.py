@@ -3,8 +3,8 @@
 import numpy as np
 
 from evenreach.numbers import Ints
-from evenreach_worker.solver.mip.rankings import Rankings
-from evenreach_worker.solver.task import Task
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.task import Task
 
 
 def place_spare_centers(task: Task, rankings: Rankings, centers: Ints) -> Ints:

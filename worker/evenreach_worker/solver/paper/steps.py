@@ -7,15 +7,15 @@ import numpy as np
 
 from evenreach.events import Verdict
 from evenreach.numbers import Ints
-from evenreach_worker.solver.cbc import Model, solve_mip
-from evenreach_worker.solver.mip.clauses import Clauses
-from evenreach_worker.solver.mip.rankings import Rankings
+from evenreach_worker.solver.backends.cbc import Model, solve_mip
+from evenreach_worker.solver.model.clauses import Clauses
+from evenreach_worker.solver.model.rankings import Rankings
+from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.paper.bounds import Bounds, report_step
 from evenreach_worker.solver.paper.grid import Grid
 from evenreach_worker.solver.paper.models import Models
 from evenreach_worker.solver.paper.opening import add_opening_clauses
 from evenreach_worker.solver.paper.spares import place_spare_centers
-from evenreach_worker.solver.task import Task
 
 _USERS_A_ROUND = 2
 _CLAUSES_A_ROUND = 200

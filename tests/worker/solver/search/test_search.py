@@ -1,0 +1,35 @@
+import numpy as np
+
+from evenreach.evaluation import broken_limits, score_plan
+from evenreach_worker.solver.model.instance import build_instance
+from evenreach_worker.solver.model.neighbours import Neighbours
+from evenreach_worker.solver.model.scaling import CEILING, choose_scale
+from evenreach_worker.solver.search.greedy import greedy_plan
+from evenreach_worker.solver.search.search import Search
+from tests.enumeration import optimum, random_problem
+
+
+def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
+    found = []
+    for seed in range(100):
+        problem = random_problem(seed, statuses=seed % 2, fleets=seed % 3 == 0)
+        if (best := optimum(problem)) is None:
+            continue
+        scale = choose_scale(problem)
+        instance = build_instance(problem, scale)
+        neighbours = Neighbours(instance)
+        start = greedy_plan(instance, min(problem.p, instance.slot_count))
+        search = Search(instance, neighbours, start, seed)
+        if best:
+            search.aim(scale.at_most(best) - 1)
+            assert search.run(0.003) is None
+        # Other parts share the lists, and move them when they extend them.
+        neighbours.extend(np.arange(instance.user_count), CEILING)
+        search.aim(scale.at_most(best))
+        slots = search.run(0.01)
+        found.append(slots is not None)
+        if slots is not None:
+            plan = score_plan(problem, instance.sites_of(slots))
+            assert plan.objective == best
+            assert not list(broken_limits(problem, plan))
+    assert np.mean(found) > 0.95

@@ -1,1 +1,0 @@
-"""The default solver: swap search, covering cuts and the provers."""

@@ -1,1 +1,0 @@
-"""What the paper's methods and min-sum share: sorted sites, model building and covering rows."""

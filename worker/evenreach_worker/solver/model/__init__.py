@@ -1,0 +1,1 @@
+"""The problem in whole numbers: its scale, slots, neighbours, clauses and bounds."""

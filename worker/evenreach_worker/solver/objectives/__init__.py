@@ -1,0 +1,1 @@
+"""One entry for each objective, which sets search and provers to work on it."""

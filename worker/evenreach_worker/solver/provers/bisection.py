@@ -1,0 +1,61 @@
+"""Raises the lower bound by bisection on the LP relaxation."""
+
+import math
+
+from evenreach_worker.solver.model.board import Board
+from evenreach_worker.solver.model.cuts import Cuts
+from evenreach_worker.solver.provers.relaxation import SIMPLEX_ROWS, Relaxation
+
+# Finer steps than this share of the level are not worth another LP.
+_FINEST_STEP = 0.004
+_MOST_PATIENCE = 4
+
+
+class LpBisection:
+    """Large LPs are given up early at first. Once that bisection ends, they get a second look."""
+
+    def __init__(self, board: Board, cuts: Cuts, simplex_rows: int = SIMPLEX_ROWS) -> None:
+        self._board, self._cuts, self._simplex_rows = board, cuts, simplex_rows
+        self._relaxation: Relaxation | None = None
+        self._level = -1
+        self._not_refuted = math.inf
+        self._gave_up = False
+        self._patience = 1
+        self._seconds = 0.0
+
+    @property
+    def finished(self) -> bool:
+        """Whether the quick bisection is over."""
+        return self._patience > 1 or self._next_level() is None
+
+    @property
+    def debt(self) -> float:
+        return math.inf if self._next_level() is None else self._seconds * self._patience
+
+    def step(self) -> None:
+        board, relaxation = self._board, self._relaxation
+        if relaxation is None or relaxation.settled or not board.lower <= self._level < board.upper:
+            level = self._next_level()
+            assert level is not None
+            effort = (self._simplex_rows, self._patience)
+            relaxation = Relaxation(
+                board.instance, self._cuts, board.question(level), relaxation, *effort
+            )
+            self._level, self._relaxation = level, relaxation
+        before = relaxation.seconds
+        relaxation.improve()
+        self._seconds += relaxation.seconds - before
+        board.needs(self._level, relaxation.centers)
+        if relaxation.settled and board.lower <= self._level:
+            self._not_refuted, self._gave_up = self._level, not relaxation.exact
+        if self._gave_up and self._patience < _MOST_PATIENCE and self._next_level() is None:
+            self._patience, self._not_refuted = _MOST_PATIENCE, board.lower * 1.02 + 1
+
+    def _next_level(self) -> int | None:
+        lower, upper = self._board.lower, self._board.upper
+        ceiling = int(min(upper, self._not_refuted))
+        # Without a plan, or with a fixed threshold, there is only one LP worth solving.
+        bisecting = self._board.plan is not None and self._board.threshold is None
+        if bisecting and ceiling - lower > _FINEST_STEP / self._patience * ceiling:
+            return (lower + ceiling) // 2
+        return upper - 1 if self._not_refuted >= upper else None

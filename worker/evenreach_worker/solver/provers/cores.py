@@ -1,0 +1,123 @@
+"""Counts the centers that a formula needs by finding cores: the OLL method of MaxSAT.
+
+Each slot starts with the wish to stay closed. A core is a set of wishes that cannot all hold. It
+adds 1 to the cost, and is replaced by the wish that no second one of them fails.
+See Morgado, Dodaro and Marques-Silva, "Core-guided MaxSAT with soft cardinality constraints", 2014.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import pdist
+
+from evenreach.numbers import Floats
+from evenreach_worker.solver.backends.formula import Formula, Sum
+
+_SEARCH_CONFLICTS = 2000
+_SIDE_CONFLICTS = 1000
+_LARGEST_SHRUNK, _MOST_GIVEN_UP = 500, 30
+_LARGEST_CLUSTERED, _DEEPEST_TREE = 1500, 60
+
+
+@dataclass(frozen=True)
+class _Wish:
+    """That fewer than `count` literals of `total` are true. `place` is roughly where they are."""
+
+    total: Sum
+    count: int
+    place: Floats
+
+
+@dataclass
+class Cores:
+    """All that is found holds only if the literals of `given` do."""
+
+    formula: Formula
+    given: list[int] = field(default_factory=list)
+    cost: int = 0
+    known: set[int] = field(default_factory=set)
+    _wishes: dict[int, _Wish] = field(default_factory=dict)
+
+    def supposing(self, literal: int) -> "Cores":
+        """A copy that goes on under an assumption, and can be thrown away."""
+        return replace(self, given=[literal], known=set(self.known), _wishes=dict(self._wishes))
+
+    def wish_closed(self, variable: int, place: Floats) -> None:
+        self.known.add(variable)
+        self._wish(_Wish(Sum(self.formula, variable), 1, place))
+
+    def advance(self, budget: int) -> bool | None:
+        """True when the formula has a model of the present cost, False when the cost has risen."""
+        if self.cost == budget:
+            # No wish may fail any more. As facts, they simplify the whole formula.
+            for literal in self._wishes:
+                self._conclude([literal])
+            self._wishes.clear()
+        answer = self.formula.solve([*self.given, *self._wishes], _SEARCH_CONFLICTS)
+        if answer is False:
+            found = self.formula.core()
+            core = self._shrink([literal for literal in self._wishes if literal in found])
+            self.cost = self.cost + 1 if core else budget + 1
+            if self.cost <= budget:
+                self._replace(core, budget)
+        return answer
+
+    def _shrink(self, core: list[int]) -> list[int]:
+        """Drop every wish that the conflict can quickly be shown not to need."""
+        # The newest wishes count over the largest areas, so try to do without them first.
+        core.reverse()
+        needed, patience = 0, _MOST_GIVEN_UP
+        while needed < len(core) and 1 < len(core) <= _LARGEST_SHRUNK and patience:
+            rest = core[:needed] + core[needed + 1 :]
+            answer = self.formula.solve(self.given + rest, _SIDE_CONFLICTS)
+            patience -= answer is None
+            if answer is False:
+                found = self.formula.core()
+                core = [literal for literal in rest if literal in found]
+            else:
+                needed += 1
+        return core
+
+    def _replace(self, core: list[int], budget: int) -> None:
+        self._conclude([-literal for literal in core])
+        wishes = [self._wishes.pop(literal) for literal in core]
+        for wish in wishes:
+            self._wish(replace(wish, count=wish.count + 1))
+        places = np.array([wish.place for wish in wishes])
+        total, count = self._sum([Sum(self.formula, -literal) for literal in core], places), 2
+        while count <= total.size and self.cost <= budget:
+            if (
+                self.formula.solve([*self.given, -total.at_least(count)], _SIDE_CONFLICTS)
+                is not False
+            ):
+                break
+            self._conclude([total.at_least(count)])
+            self.cost, count = self.cost + 1, count + 1
+        self._wish(_Wish(total, count, places.mean(axis=0)))
+
+    def _sum(self, parts: list[Sum], places: Floats) -> Sum:
+        """Add neighbours up first. Each node then counts one area, and proofs get much shorter."""
+        for left, right in _pairs(places):
+            parts.append(Sum(self.formula, (parts[left], parts[right])))
+        return parts[-1]
+
+    def _wish(self, wish: _Wish) -> None:
+        if wish.count <= wish.total.size:
+            self._wishes[-wish.total.at_least(wish.count)] = wish
+
+    def _conclude(self, clause: list[int]) -> None:
+        self.formula.add(clause + [-literal for literal in self.given])
+
+
+def _pairs(places: Floats) -> list[tuple[int, int]]:
+    """The joins of a tree over the places. Each join takes the next free number."""
+    if 2 < len(places) <= _LARGEST_CLUSTERED:
+        joins = linkage(pdist(places), "ward")[:, :2].astype(int).tolist()
+        depths = [0] * len(places)
+        for left, right in joins:
+            depths.append(1 + max(depths[left], depths[right]))
+        # Identical places are joined one by one, in a chain too deep to walk.
+        if depths[-1] <= _DEEPEST_TREE:
+            return [(left, right) for left, right in joins]
+    return [(2 * index, 2 * index + 1) for index in range(len(places) - 1)]

@@ -1,0 +1,1 @@
+"""Where plans are found. Nothing here proves anything."""
