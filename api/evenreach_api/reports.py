@@ -5,8 +5,8 @@ from collections.abc import Callable
 import msgspec
 from flask import Response
 
-from evenreach.formats.reports import csv_report, geojson_report
 from evenreach.problem import Problem
+from evenreach.reports.users import csv_report, geojson_report
 from evenreach.results.document import Result
 
 _REPORTS = {"csv": (csv_report, "text/csv"), "geojson": (geojson_report, "application/geo+json")}

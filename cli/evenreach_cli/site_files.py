@@ -14,11 +14,11 @@ from marshmallow import ValidationError
 
 from evenreach.errors import InputError
 from evenreach.formats import ReadOptions, Upload
-from evenreach.formats.delimited import read_delimited
+from evenreach.formats.bytes.text import to_utf8
 from evenreach.formats.source import Source, counted, quote
-from evenreach.formats.table import Row, Table
-from evenreach.formats.text import to_utf8
-from evenreach.formats.workbook import is_workbook, read_workbook
+from evenreach.formats.tables.delimited import read_delimited
+from evenreach.formats.tables.table import Row, Table
+from evenreach.formats.tables.workbook import is_workbook, read_workbook
 from evenreach.schemas.limits import MAX_CENTERS, Limits
 from evenreach.schemas.site_lists import SiteFinder, list_sites, read_count
 from evenreach_cli.display.terminal import note

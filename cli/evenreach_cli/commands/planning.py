@@ -11,9 +11,9 @@ import typer
 from evenreach.errors import EvenreachError
 from evenreach.example import example_json
 from evenreach.formats import ReadOptions
-from evenreach.formats.reports import csv_report, geojson_report
 from evenreach.options import Request
 from evenreach.progress import Progress
+from evenreach.reports.users import csv_report, geojson_report
 from evenreach.results.build import build_result
 from evenreach.results.build import evaluate as score
 from evenreach.results.document import Result

@@ -1,4 +1,4 @@
-"""Planners' files in, reports out."""
+"""Planners' files in, a request out."""
 
 from evenreach.formats.options import ReadOptions
 from evenreach.formats.reading import Reading, read_files

@@ -4,11 +4,12 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from evenreach.errors import Fault, InputError, name_some
-from evenreach.formats import archive, coordinates, network
-from evenreach.formats.content import FIELDS, PLACE_FIELDS, Grid, Places, Roads
-from evenreach.formats.gaps import fill_gaps, without_unreachable
-from evenreach.formats.join import join
+from evenreach.formats.assembly import coordinates, network
+from evenreach.formats.assembly.gaps import fill_gaps, without_unreachable
+from evenreach.formats.assembly.join import join
+from evenreach.formats.bytes import archive
 from evenreach.formats.options import ReadOptions, flag
+from evenreach.formats.readers.content import FIELDS, PLACE_FIELDS, Grid, Places, Roads
 from evenreach.formats.recognise import read_main, read_places_file
 from evenreach.formats.source import Notes, Source, Upload, counted, quote
 from evenreach.schemas.limits import Limits

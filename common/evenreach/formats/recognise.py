@@ -4,26 +4,26 @@ import re
 from typing import Any
 
 from evenreach.errors import Fault, InputError
-from evenreach.formats import json_text
-from evenreach.formats.content import Content, Grid, Places
-from evenreach.formats.delimited import read_delimited
-from evenreach.formats.edges import are_edges, has_edge_names, read_edges
-from evenreach.formats.geojson import is_geojson, read_geojson
-from evenreach.formats.json_text import is_json
-from evenreach.formats.long_table import extra_columns, read_long_table
-from evenreach.formats.lookalikes import is_matrix, refuse_bare_places
-from evenreach.formats.matrix import read_matrix
+from evenreach.formats.bytes import json_text
+from evenreach.formats.bytes.json_text import is_json
+from evenreach.formats.bytes.text import to_utf8
 from evenreach.formats.options import flag
-from evenreach.formats.pairs import choose_cost, choose_ends, find_pairs, read_pairs
-from evenreach.formats.places_file import find_axes, find_places, read_places
-from evenreach.formats.plain import counted_places, read_counted
-from evenreach.formats.records import Records
-from evenreach.formats.routers import is_router_answer, read_router_answer, read_rows
+from evenreach.formats.readers.content import Content, Grid, Places
+from evenreach.formats.readers.matrix.lookalikes import is_matrix, refuse_bare_places
+from evenreach.formats.readers.matrix.wide import read_matrix
+from evenreach.formats.readers.pairs.columns import choose_cost, choose_ends, find_pairs, read_pairs
+from evenreach.formats.readers.pairs.long_table import extra_columns, read_long_table
+from evenreach.formats.readers.places.places_file import find_axes, find_places, read_places
+from evenreach.formats.readers.research.plain import counted_places, read_counted
+from evenreach.formats.readers.research.tsplib import is_tsplib, read_tsplib
+from evenreach.formats.readers.roads.edges import are_edges, has_edge_names, read_edges
+from evenreach.formats.readers.routers import is_router_answer, read_router_answer, read_rows
 from evenreach.formats.source import Source
-from evenreach.formats.table import Table
-from evenreach.formats.text import to_utf8
-from evenreach.formats.tsplib import is_tsplib, read_tsplib
-from evenreach.formats.workbook import is_workbook, read_workbook
+from evenreach.formats.tables.delimited import read_delimited
+from evenreach.formats.tables.geojson import is_geojson, read_geojson
+from evenreach.formats.tables.records import Records
+from evenreach.formats.tables.table import Table
+from evenreach.formats.tables.workbook import is_workbook, read_workbook
 from evenreach.schemas.parsing import parse_json
 
 _NO_HEADER = "It has no header. Name its columns, such as id, name, lat and lon."

@@ -1,4 +1,4 @@
-"""The covering clauses of `engine.covering` as rows over the site columns.
+"""The covering clauses of `covering` as rows over the site columns.
 
 They hold no distances, so they are exact however many digits the input has.
 """

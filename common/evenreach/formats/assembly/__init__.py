@@ -1,0 +1,1 @@
+"""Several files into one request: joins, gaps and snapping."""

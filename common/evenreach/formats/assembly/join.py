@@ -1,0 +1,231 @@
+"""Joins a grid of distances with files of sites and users."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from evenreach.distances import Metric
+from evenreach.errors import name_some
+from evenreach.formats.assembly.gaps import same_places
+from evenreach.formats.options import flag
+from evenreach.formats.readers.content import PLACE_FIELDS, Grid, Joined, Places
+from evenreach.formats.source import counted, quote
+from evenreach.formats.tables.cells import whole
+
+_OTHER_ROLE = {"sites": "users", "users": "sites"}
+_CHECKED_POSITIONS = 200
+
+
+@dataclass(frozen=True)
+class _Match:
+    """`found` maps a position in the grid to one in the file, by the file's column `key`."""
+
+    key: str | None
+    found: dict[int, int]
+    complete: bool
+
+
+def join(grid: Grid, files: dict[str, Places]) -> Joined:
+    """`files` holds the files of sites and of users that were given, by role."""
+    one_set = _is_one_set(grid)
+    if one_set:
+        _share_labels(grid, files)
+    rows_are = _orientation(grid, files)
+    roles = (rows_are, _OTHER_ROLE[rows_are])
+    values, sides = grid.values, {}
+    for axis, (role, side) in enumerate(zip(roles, (grid.rows, grid.columns), strict=True)):
+        if role in files:
+            side, kept = _merge(grid, axis, side, files[role], role)
+            values = values if len(kept) == values.shape[axis] else values.take(kept, axis)
+        sides[role] = side
+    if one_set:
+        _share_details(grid, sides, files)
+    return Joined(values, rows_are, sides["sites"], sides["users"])
+
+
+def _is_one_set(grid: Grid) -> bool:
+    """Whether rows and columns are the same places, as the zeros between them show."""
+    rows, columns = same_places(grid)
+    square = len(rows) == grid.rows.count == grid.columns.count
+    return square and len(rows) > 1 and not grid.values[rows, columns].any()
+
+
+def _share_labels(grid: Grid, files: dict[str, Places]) -> None:
+    for side, other in ((grid.rows, grid.columns), (grid.columns, grid.rows)):
+        # A file that knows none of the other side's labels is still joined by position.
+        if side.ids is None and other.ids and all(_match(other, f).found for f in files.values()):
+            side.ids = other.ids
+
+
+def _share_details(grid: Grid, sides: dict[str, Places], files: dict[str, Places]) -> None:
+    """A side learns its names and coordinates from the same places on the other."""
+    for role, side in sides.items():
+        other = sides[_OTHER_ROLE[role]]
+        if side.count != other.count or side.count != grid.rows.count:
+            continue
+        if side.ids is None:
+            side.ids = other.ids
+        position = {id_: index for index, id_ in enumerate(other.labels())}
+        if _OTHER_ROLE[role] in files and all(id_ in position for id_ in side.labels()):
+            shared = other.take([position[id_] for id_ in side.labels()]).values
+            side.values = {k: v for k, v in shared.items() if k in PLACE_FIELDS} | side.values
+
+
+def _orientation(grid: Grid, files: dict[str, Places]) -> str:
+    source, word = grid.source, grid.words[0]
+    if stated := source.options.rows:
+        if "weight" in (grid.rows if stated == "sites" else grid.columns).values:
+            raise source.error(
+                f"The weights belong to the {word if stated == 'sites' else grid.words[1]}, but "
+                f"{flag('rows')} makes those the sites. Change it, or use {flag('ignore')}."
+            )
+        return stated
+    if grid.rows_are:
+        return grid.rows_are
+    if files:
+        sides = {"sites": (grid.rows, grid.columns), "users": (grid.columns, grid.rows)}
+        straight = [_match(sides[role][0], places) for role, places in files.items()]
+        turned = [_match(sides[role][1], places) for role, places in files.items()]
+        if all(match.complete for match in straight):
+            return "sites"
+        fits = all(match.complete for match in turned) and not source.options.drop_unmatched
+        by_id = any(match.key and match.found for match in turned)
+        if (fits and (by_id or len(files) == 2)) or (by_id and not any(m.found for m in straight)):
+            source.note(f"the places show that the {word} are the users.")
+            return "users"
+        return "sites"
+    values = grid.values
+    if values.shape[0] != values.shape[1] or not np.array_equal(values, values.T):
+        source.note(f"if the {word} are the users, set {flag('rows', 'users')}.")
+    return "sites"
+
+
+def _match(side: Places, places: Places) -> _Match:
+    matches = [_match_key(side.ids, *key) for key in places.keys.items()] if side.ids else []
+    has_ids = places.ids or "name" in places.values or any(match.found for match in matches)
+    if not matches or not has_ids:
+        same_count = side.count == places.count
+        return _Match(None, {n: n for n in range(side.count * same_count)}, same_count)
+    own = next((match for match in matches if match.key == places.columns.get("id")), None)
+    if own and own.complete:
+        return own
+    best = max(matches, key=lambda match: (match.complete, len(match.found)))
+    # A column of row numbers can match by chance, so it must not overrule the ids.
+    return own if own and own.found and not best.complete else best
+
+
+def _match_key(ids: list[str], key: str, cells: list[str]) -> _Match:
+    positions = find_ids(ids, cells)
+    found = {index: position for index, position in enumerate(positions) if position is not None}
+    return _Match(key, found, len(set(found.values())) == len(ids) == len(cells))
+
+
+def find_ids(wanted: list[str], among: list[str]) -> list[int | None]:
+    """Where each id stands: as written, or else in another case or with a final .0.
+
+    An id that could be either of two is not found.
+    """
+    exact = _unique_positions(among)
+    found = [exact.get(id_) for id_ in wanted]
+    if None in found:
+        loose = _unique_positions([whole(id_).casefold() for id_ in among])
+        taken = set(found)
+        for index, id_ in enumerate(wanted):
+            if found[index] is None:
+                position = loose.get(whole(id_).casefold())
+                found[index] = None if position in taken else position
+    return found
+
+
+def _unique_positions(ids: list[str]) -> dict[str, int]:
+    counts = Counter(ids)
+    return {id_: position for position, id_ in enumerate(ids) if counts[id_] == 1}
+
+
+def _merge(
+    grid: Grid, axis: int, side: Places, places: Places, role: str
+) -> tuple[Places, list[int]]:
+    """The side with the file's details, and the positions in the grid that remain."""
+    match = _match(side, places)
+    word = f"{grid.words[axis]} of {grid.source}"
+    if match.key is None:
+        if not match.complete:
+            raise places.source.error(
+                f"It has {counted(places.count, 'place')}, but the {word} number {side.count:,}, "
+                f"and without ids on both sides they are joined by position. Make them agree; if "
+                f"the distances are the other way round, set {flag('rows')}."
+            )
+        _check_order(side, places, word)
+        places.source.note(f"joined to the {word} by position, as one of them has no ids.")
+    else:
+        _check_rivals(side, places, match, role)
+        _check_unmatched(side, places, match, word, role)
+        places.columns["id"] = match.key
+    kept = list(match.found)
+    merged = places.take([match.found[position] for position in kept])
+    own = side.take(kept)
+    if "x" in merged.values:
+        own.values = {k: v for k, v in own.values.items() if k not in ("lat", "lon")}
+    if "weight" in merged.values:
+        side.columns.pop("weight", None)
+    ids = own.ids if side.ids else merged.ids
+    return replace(merged, ids=ids, values=own.values | merged.values), kept
+
+
+def _check_rivals(side: Places, places: Places, match: _Match, role: str) -> None:
+    """Two columns that both fit, each in its own way, leave the join in doubt."""
+    own = places.columns.get("id")
+    if match.key == own or side.ids is None:
+        return
+    for key, cells in places.keys.items():
+        rival = _match_key(side.ids, key, cells)
+        if (rival.complete or (key == own and rival.found)) and rival.found != match.found:
+            raise places.source.error(
+                f"The columns {match.key} and {key} could each hold the ids that the distances "
+                f"use. Name one with {flag(f'{role[:-1]}_id_column')}."
+            )
+
+
+def _check_unmatched(side: Places, places: Places, match: _Match, word: str, role: str) -> None:
+    if match.complete or match.key is None:
+        return
+    used, cells = set(match.found.values()), places.keys[match.key]
+    counts = Counter(cells)
+    ungiven = [id_ for n, id_ in enumerate(side.labels()) if n not in match.found]
+    unused = [id_ for n, id_ in enumerate(cells) if n not in used]
+    if repeated := [id_ for id_ in ungiven if counts[id_] > 1]:
+        raise places.source.error(f"{name_some(repeated)}: repeated in {match.key}. Keep one each.")
+    lists = [f"only in the {word}: {name_some(ungiven)}"] * bool(ungiven)
+    lists += [f"only in its column {match.key}: {name_some(unused)}"] * bool(unused)
+    if places.source.options.drop_unmatched and match.found:
+        places.source.note(f"left out {'; '.join(lists)}.")
+        return
+    remedy = (
+        f"leave them out with {flag('drop_unmatched', 'true')}"
+        if match.found
+        else f"name the column of ids with {flag(f'{role[:-1]}_id_column')}"
+    )
+    raise places.source.error(f"Ids do not match; {'; '.join(lists)}. Correct them, or {remedy}.")
+
+
+def _check_order(side: Places, places: Places, word: str) -> None:
+    """A router's answer has coordinates, which show a places file that is in another order."""
+    if "lat" not in side.values or "lat" not in places.values:
+        return
+    metric = Metric("haversine")
+    given, routed = (
+        metric.points(np.array([each.values["lat"], each.values["lon"]], dtype=np.float64).T)
+        for each in (places, side)
+    )
+    apart = np.nan_to_num(metric.from_straight_line(np.linalg.norm(given - routed, axis=1)))
+    for position in np.argsort(-apart)[:_CHECKED_POSITIONS].tolist():
+        if apart[position] < 0.5:
+            return
+        if (metric.between(given[[position]], routed) < apart[position] / 10).any():
+            raise places.source.error(
+                f"{quote(places.labels()[position])} lies {apart[position]:.1f} km from number "
+                f"{position + 1} of the {word}, and right at another. List the places in the order "
+                "in which the router got them.",
+                places.where(position),
+            )

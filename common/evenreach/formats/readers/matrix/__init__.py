@@ -1,0 +1,1 @@
+"""Wide matrices, with or without labels."""

@@ -1,0 +1,69 @@
+"""A table of places and a matrix can look alike: both are labels beside columns of numbers."""
+
+import re
+from collections import Counter
+from string import ascii_uppercase
+
+from evenreach.formats.options import flag
+from evenreach.formats.readers.matrix.labels import is_zero
+from evenreach.formats.readers.places.places_file import find_axes, find_places
+from evenreach.formats.readers.research.plain import counted_places
+from evenreach.formats.tables import names
+from evenreach.formats.tables.records import Records
+from evenreach.formats.tables.table import Table
+
+_PLACE_WORDS = (names.ID, names.WEIGHT, names.DETAILS, names.MAX_CENTERS, names.CURRENT)
+
+
+def is_matrix(records: Records) -> bool:
+    """For a table with coordinates: whether they only describe the rows of a matrix."""
+    header, axes = records.header, list(find_axes(records).values())
+    others = [n for n in _unknown_numbers(records) if n not in axes]
+    samples = [records.sample(column) for column in others]
+    diagonal = [sample[row] for row, sample in enumerate(samples) if row < len(sample)]
+    zeros = [is_zero(cell) for sample in samples for cell in sample]
+    if len(diagonal) > 2 and 2 * sum(zeros) < len(zeros) and all(map(is_zero, diagonal)):
+        return True
+
+    letters = "".join(name for name in header if len(name) == 1).upper()
+    if len(letters) > 3 and letters in ascii_uppercase:
+        return True
+
+    series = Counter(re.sub(r"\d+", "#", header[n]) for n in others)
+    labelled_alike = sum(header[n] in records.sample(0) for n in others) > 1
+    named_as_costs = sum(names.is_among(header[n], names.COST) for n in others) > 1
+    # Users called X, Y and Z.
+    short = all(len(cell) < 6 and cell[0] != "-" for n in axes for cell in records.sample(n))
+    lettered = short and all(len(name) < 2 for name in header[1:])
+    if (
+        max(series.values(), default=0) > 2
+        or labelled_alike
+        or named_as_costs
+        or (lettered and (others or not header[0]))
+    ):
+        raise records.source.error(
+            f"It has coordinates, but the columns {records.listed((others or axes)[:3])} could be "
+            f"distances. Set {flag('input_format', 'matrix')} if they are, or --input-format "
+            "places to use the coordinates."
+        )
+    return False
+
+
+def refuse_bare_places(table: Table) -> None:
+    """For a table without coordinates: it is no matrix if it only describes places."""
+    if table.delimiter == " " and len(table.head[0][1]) == 1:
+        records = counted_places(table)
+    else:
+        records = find_places(table, need_coordinates=False)
+    if records is None or not records.find_all((*names.ID, *names.NAME)):
+        return
+    if not _unknown_numbers(records) and any(map(records.sample, range(len(records.header)))):
+        raise table.source.error(
+            "It lists places, but has no coordinates or distances. Add the columns lat and lon, "
+            "or give it as --sites or --users beside a file of distances."
+        )
+
+
+def _unknown_numbers(records: Records) -> list[int]:
+    named = (n for n, name in enumerate(records.header) if name and records.is_numeric(n))
+    return [n for n in named if not names.is_among(records.header[n], *_PLACE_WORDS)]

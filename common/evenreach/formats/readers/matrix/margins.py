@@ -1,0 +1,161 @@
+"""Rows and columns of a matrix that hold something other than distances.
+
+Read as a place, a column of demand or a row of totals would give a wrong plan without a sign.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from evenreach.errors import InputError
+from evenreach.formats.options import flag
+from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.matrix.labels import has_sibling, is_corner_word, stem
+from evenreach.formats.source import quote
+from evenreach.formats.tables import names
+from evenreach.numbers import Floats
+
+_NOT_PLACES = (names.WEIGHT, names.DETAILS, names.MAX_CENTERS, names.CURRENT, names.SUMMARY)
+_EDGE = 2000
+
+
+def take_weights(grid: Grid) -> None:
+    """Move the row or column that `weight_column` names from the distances to the users."""
+    name = grid.source.options.weight_column
+    for axis, side, other in _sides(grid) if name else ():
+        labels = [label.casefold() for label in side.ids or ()]
+        if name is None or name.casefold() not in labels or side.count == 1:
+            continue
+        position = labels.index(name.casefold())
+        weights = grid.values[:, position] if axis else grid.values[position]
+        if not np.isfinite(weights).all():
+            missing = other.labels()[int(np.argmin(np.isfinite(weights)))]
+            raise grid.source.error(f"{quote(name)} is missing for {quote(missing)}. Fill it in.")
+        other.values["weight"], other.columns["weight"] = weights.tolist(), quote(name)
+        grid.values = np.delete(grid.values, position, axis)
+        rest = side.take([n for n in range(side.count) if n != position])
+        grid.rows, grid.columns = (other, rest) if axis else (rest, other)
+        grid.rows_are = "users" if axis else "sites"
+        return
+
+
+def check_margins(grid: Grid) -> None:
+    options = grid.source.options
+    if (options.weight_column or "").lower() == "none":
+        return
+    for axis, side, other in _sides(grid):
+        label = _odd_label(side.ids, other.ids) if side.ids else None
+        if axis and side.ids and not label and not has_sibling(side.ids[-1], side.ids):
+            is_extra = side.ids[-1] not in (other.ids or ()) and _ends_in_counts(grid.values)
+            label = side.ids[-1] if is_extra else None
+        if axis and side.ids and not label and _begins_with_ids(grid.values, side.ids[0], other):
+            label = side.ids[0]
+        if label:
+            word, users = ("column", "row") if axis else ("row", "column")
+            shown = quote(label)
+            raise grid.source.error(
+                f"The {word} {shown} does not look like a place. If it holds weights, and so each "
+                f"{users} is a user, set {flag('weight_column', shown)}. To leave it out, set "
+                f"{flag('ignore', shown)}. If it is a place, set --weight-column none."
+            )
+    if not options.input_format and not options.labels:
+        _check_shape(grid)
+
+
+def _sides(grid: Grid) -> Iterator[tuple[int, Places, Places]]:
+    yield 1, grid.columns, grid.rows
+    yield 0, grid.rows, grid.columns
+
+
+def _odd_label(labels: list[str], opposite: list[str] | None) -> str | None:
+    across = set(opposite or ())
+    edges = dict.fromkeys([*labels[: -_EDGE - 1 : -1], *labels[:_EDGE]])
+    series = Counter(map(stem, edges))
+    for label in edges:
+        telling = names.is_among(label, *_NOT_PLACES)
+        # 'Demand 1' is a place among 'Demand 2' and 'Demand 3'.
+        if telling and (not re.search(r"\d", label) or series[stem(label)] == 1):
+            return label
+    for label in (labels[-1], labels[0]):
+        rest = [each for each in labels if each != label]
+        if len(rest) > 1 and label not in across and set(rest) == across:
+            if not has_sibling(label, labels) and label == labels[-1]:
+                return label
+        elif len(rest) > 2 and not re.search(r"\d", label) and _is_series(rest):
+            return label
+    return None
+
+
+def _begins_with_ids(values: Floats, label: str, rows: Places) -> bool:
+    """Numbered stations in a column such as 'site', behind the rows' own labels."""
+    if not is_corner_word(label) or re.search(r"[1-9]", label) or label in (rows.ids or ()):
+        return False
+    first = values[:, 0]
+    distinct = np.isfinite(first).all() and len(np.unique(first)) == len(first) > 1
+    return bool(distinct and not (first % 1).any())
+
+
+def _is_series(labels: list[str]) -> bool:
+    first = stem(labels[0])
+    return "#" in first and all(stem(label) == first for label in labels)
+
+
+def _check_shape(grid: Grid) -> None:
+    """Tables of other kinds that have no header, or one in words that are not known."""
+    values = grid.values
+    rows, columns = values.shape
+    if grid.columns.ids is None and rows > 2 and columns == rows + 1:
+        if not np.diagonal(values, 1).any() and grid.rows.ids is None:
+            raise _doubt(grid, "Its first column could be ids", flag("labels", "rows"))
+        if not np.diagonal(values).any():
+            raise _doubt(grid, "Its last column could be demand", "a header that labels it")
+    if grid.columns.ids is None and _ends_in_counts(values):
+        raise _doubt(grid, "Its last column could be demand", "a header that labels it")
+    if grid.rows.ids is None and columns == 3 and rows > 3 and _look_like_ids(values[:, :2]):
+        raise _doubt(
+            grid, "Its rows could be from, to and cost", flag("input_format", "edges|long")
+        )
+    if grid.rows.ids is None and columns == 1 < rows:
+        raise _doubt(grid, "Its one column could be a whole matrix", "its size as the first lines")
+    if 2 <= columns <= 8 and rows > 2:
+        near = [_look_like_degrees(column) for column in values.T]
+        if any(a and b for a, b in pairwise(near)):
+            raise _doubt(grid, "It could hold coordinates", "a header with lat and lon")
+
+
+def _ends_in_counts(values: Floats) -> bool:
+    """Whether the last column is whole numbers that the columns before it would not explain."""
+    last, others = values[:_EDGE, -1], values[:_EDGE, -50:-1]
+    others = others[np.isfinite(others)]
+    if min(values.shape) < 3 or not others.size or not np.isfinite(last).all() or (last % 1).any():
+        return False
+    # A remote place is far from every site alike, and a router's code is the same for all.
+    if last.max() <= 1.5 * last.min():
+        return False
+    by_chance = (others % 1 == 0).mean() ** np.count_nonzero(last)
+    return bool(np.median(last) > 3 * others.max() or (by_chance < 1e-4 and len(last) > 4))
+
+
+def _look_like_ids(ends: Floats) -> bool:
+    """Whole numbers that recur, as the nodes of connected roads do."""
+    if not np.isfinite(ends).all() or (ends % 1).any():
+        return False
+    return len(np.unique(ends)) <= len(ends) + 1
+
+
+def _look_like_degrees(column: Floats) -> bool:
+    """Places in one region differ only in their last digits."""
+    if not np.isfinite(column).all() or column.max() > 180:
+        return False
+    has_decimals = (np.abs(column * 10 - np.rint(column * 10)) > 1e-6).mean() > 0.6
+    return bool(has_decimals and 0 < np.ptp(column) < 0.3 * column.min())
+
+
+def _doubt(grid: Grid, doubt: str, remedy: str) -> InputError:
+    return grid.source.error(
+        f"{doubt}. If so, use {remedy}. If these are all distances, set "
+        f"{flag('input_format', 'matrix')}."
+    )

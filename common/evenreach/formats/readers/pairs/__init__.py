@@ -1,0 +1,1 @@
+"""Rows of origin, destination and cost."""

@@ -1,0 +1,139 @@
+"""A row for each origin and destination, as from ArcGIS, QNEAT3 and r5py."""
+
+from collections import Counter
+
+import numpy as np
+
+from evenreach.errors import name_some
+from evenreach.formats.options import flag
+from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.pairs.columns import QNEAT3_PARTS, Ends, Pairs
+from evenreach.formats.source import quote
+from evenreach.formats.tables import names
+from evenreach.formats.tables.records import Records
+from evenreach.numbers import Floats
+
+
+def extra_columns(records: Records, taken: list[int]) -> list[int]:
+    """The columns of numbers, beside the cost, that `read_long_table` looks at."""
+    return [n for n in (*_weight_columns(records), *_qneat3_parts(records)) if n not in taken]
+
+
+def read_long_table(pairs: Pairs) -> Grid:
+    source = pairs.records.source
+    origins, destinations = pairs.origins, pairs.destinations
+    _check_qneat3(pairs)
+    rows, columns = _axes(origins, destinations)
+    source.check_matrix(len(rows), len(columns))
+    cells = (_positions(origins, rows), _positions(destinations, columns))
+    values = np.full((len(rows), len(columns)), np.nan)
+    values[cells] = pairs.costs
+    kept = values[cells]
+    differing = (kept != pairs.costs) & ~(np.isnan(kept) & np.isnan(pairs.costs))
+    if differing.any():
+        row = int(differing.argmax())
+        pair = quote(rows[cells[0][row]]), quote(columns[cells[1][row]])
+        raise source.error(
+            f"The pair from {pair[0]} to {pair[1]} comes again with another cost. Keep one. If the "
+            f"ids are in other columns, set {flag('origin_column')} and --destination-column; if "
+            f"these are roads, set {flag('input_format', 'edges')}.",
+            pairs.where(row),
+        )
+    pairs.note_columns()
+    for ids in (rows, columns):
+        spellings = Counter(id_.casefold() for id_ in ids)
+        if len(spellings) < len(ids):
+            alike = [id_ for id_ in ids if spellings[id_.casefold()] > 1]
+            source.note(
+                f"{name_some(alike, 4)} differ only in case, and count as different places."
+            )
+    sides = Places(source, len(rows), rows), Places(source, len(columns), columns)
+    grid = Grid(source, "a long table", values, *sides, words=("origins", "destinations"))
+    if names.is_among(pairs.records.header[destinations.column], names.SITE):
+        grid.rows_are = "users"
+    _add_weights(pairs, grid)
+    return grid
+
+
+def _axes(origins: Ends, destinations: Ends) -> tuple[list[str], list[str]]:
+    """A table that gives each pair once has no row from its last place, nor to its first."""
+    every = list(dict.fromkeys(origins.ids + destinations.ids))
+    count = len(every)
+    is_half = len(origins.ids) == len(destinations.ids) == count - 1 > 1
+    if is_half and 2 * len(origins.codes) == count * (count - 1):
+        return every, every
+    return origins.ids, destinations.ids
+
+
+def _positions(ends: Ends, ids: list[str]) -> np.ndarray:
+    if ids is ends.ids:
+        return ends.codes
+    position = {id_: index for index, id_ in enumerate(ids)}
+    return np.array([position[id_] for id_ in ends.ids])[ends.codes]
+
+
+def _weight_columns(records: Records) -> list[int]:
+    if name := records.source.options.weight_column:
+        return records.matching(name)[:1]
+    return [column for column in records.find_best(names.WEIGHT) if records.is_numeric(column)]
+
+
+def _add_weights(pairs: Pairs, grid: Grid) -> None:
+    """A column of demand repeats each user's weight, and so tells which end the users are."""
+    records, source = pairs.records, grid.source
+    found = [n for n in _weight_columns(records) if n in pairs.numbers and n != pairs.cost]
+    if not found:
+        return
+    if len(found) > 1:
+        raise source.error(
+            f"The columns {records.listed(found)} could each be the weight. Name one, or none, "
+            f"with {flag('weight_column')}."
+        )
+    title, weights = records.title(found[0]), pairs.numbers[found[0]]
+    ends = {"sites": (pairs.destinations, grid.columns), "users": (pairs.origins, grid.rows)}
+    fitting = {
+        rows_are: each
+        for rows_are, (end, side) in ends.items()
+        if (each := _one_for_each(end, weights, side.labels())) is not None
+    }
+    rows_are = source.options.rows or grid.rows_are or next(iter(fitting), "sites")
+    if rows_are in fitting:
+        side = ends[rows_are][1]
+        side.values["weight"], side.columns["weight"] = fitting[rows_are].tolist(), title
+        if len(fitting) == 1:
+            grid.rows_are = rows_are
+    elif source.options.weight_column:
+        raise source.error(
+            f"{title} does not give each user one weight. Make it the same in all of a user's rows."
+        )
+    else:
+        source.note(f"{title} does not give each user one weight, and was not used.")
+
+
+def _one_for_each(ends: Ends, weights: Floats, ids: list[str]) -> Floats | None:
+    positions = _positions(ends, ids)
+    each = np.full(len(ids), np.nan)
+    each[positions] = weights
+    return each if np.isfinite(each).all() and (each[positions] == weights).all() else None
+
+
+def _qneat3_parts(records: Records) -> list[int]:
+    found = [records.matching(name) for name in QNEAT3_PARTS]
+    return (
+        [each[0] for each in found] if all(found) and not records.source.options.cost_column else []
+    )
+
+
+def _check_qneat3(pairs: Pairs) -> None:
+    """Some versions leave the total of a pair without a path empty, or as in the row before."""
+    parts = _qneat3_parts(pairs.records)
+    if not parts or not all(part in pairs.numbers for part in parts):
+        return
+    entry, network, exit_ = (pairs.numbers[part] for part in parts)
+    agrees = np.isclose(entry + network + exit_, pairs.costs, rtol=1e-3, atol=0.02)
+    if (wrong := ~agrees & ~(np.isnan(network) & np.isnan(pairs.costs))).any():
+        raise pairs.records.source.error(
+            "total_cost is not the sum of entry_cost, network_cost and exit_cost. Say which to "
+            f"trust with {flag('cost_column', 'total_cost|network_cost')}.",
+            pairs.where(int(wrong.argmax())),
+        )

@@ -1,0 +1,163 @@
+"""From a places table's columns to the fields of sites and users."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from evenreach.formats.options import flag
+from evenreach.formats.source import quote
+from evenreach.formats.tables import names
+from evenreach.formats.tables.cells import Kind, Locate, clean, is_missing
+from evenreach.formats.tables.records import Records
+from evenreach.numbers import Flags, Floats, Ints
+from evenreach.schemas.limits import MAX_CENTERS_AT_SITE, MAX_NAME_LENGTH, MAX_NUMBER
+
+_STATUSES = {
+    **dict.fromkeys(("candidate", "optional", "allowed"), "candidate"),
+    **dict.fromkeys(("required", "fixed", "mandatory"), "required"),
+    **dict.fromkeys(("forbidden", "excluded", "prohibited"), "forbidden"),
+}
+_POINT = re.compile(r"(?:multi)?point\s*z?m?\s*\(+\s*([^\s(),]+)\s+([^\s(),]+)[^(),]*\)+", re.I)
+# A station holds a few vehicles. A larger `capacity` counts people, beds or calls.
+_MOST_VEHICLES = 30
+_RANGES = {"lat": 90.0, "lon": 180.0, "x": MAX_NUMBER, "y": MAX_NUMBER}
+_KINDS: dict[str, Kind] = {"lat": "degrees", "lon": "degrees", "x": "signed", "y": "signed"}
+
+
+class Columns:
+    """Chooses the column for each field that the places' roles have."""
+
+    def __init__(self, records: Records, roles: tuple[str, ...], axes: dict[str, int]) -> None:
+        self.records = records
+        found: dict[str, int | None] = dict(axes)
+        if roles != ("nodes",):
+            by_start = [n for n, name in enumerate(records.header) if name[:4].lower() == "name"]
+            found["name"] = next(iter(records.find_all(names.NAME) + by_start), None)
+            found["node"] = records.find(names.NODE)
+        if "users" in roles:
+            found["weight"] = self._weight()
+        if "sites" in roles:
+            found["status"] = records.find(names.STATUS)
+            found["max_centers"] = records.find(names.MAX_CENTERS)
+            found["current"] = records.find(names.CURRENT)
+            for status in ("required", "forbidden"):
+                found[status] = next(iter(records.matching(status)), None)
+        self.used = {field: column for field, column in found.items() if column is not None}
+
+    def _weight(self) -> int | None:
+        records = self.records
+        if name := records.source.options.weight_column:
+            return next(iter(records.matching(name)), None)
+        found = [column for column in records.find_best(names.WEIGHT) if records.sample(column)]
+        if len(found) > 1:
+            raise records.source.error(
+                f"The columns {records.listed(found)} could each be the weight. Name one, or none, "
+                f"with {flag('weight_column')}."
+            )
+        return found[0] if found else None
+
+
+def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> dict[str, list[Any]]:
+    records = columns.records
+    texts = {field: cells[column] for field, column in columns.used.items()}
+    where = {field: records.locator(lines, column) for field, column in columns.used.items()}
+    if "wkt" in texts:
+        texts["x"], texts["y"] = _split_points(records, texts["wkt"], where["wkt"])
+        where["x"] = where["y"] = where["wkt"]
+    for field in ("max_centers", "current"):
+        if field in texts:
+            texts[field] = [_flag_as_count(cell) for cell in texts[field]]
+
+    # All columns are gathered before any is finished, so that they share what they prove.
+    gathered = {}
+    for field in (*_RANGES, "weight", "max_centers", "current"):
+        if field in texts:
+            gathered[field] = records.table.numbers(_KINDS.get(field, "amount"))
+            gathered[field].add(texts[field], where[field])
+    numbers = {field: each.finish() for field, each in gathered.items()}
+    if "max_centers" in numbers and (numbers["max_centers"] > _MOST_VEHICLES).any():
+        column = columns.used["max_centers"]
+        if names.simplify(records.header[column]) == "capacity":
+            records.source.note(f"{records.title(column)} is too large to count vehicles: unused.")
+            del numbers["max_centers"]
+
+    values: dict[str, list[Any]] = {}
+    for field, found in numbers.items():
+        wrong, wanted = _check(field, found)
+        if wrong.any():
+            row = int(wrong.argmax())
+            raise records.source.error(f"{quote(texts[field][row])}: {wanted}", where[field](row))
+        convert = int if field in ("max_centers", "current") else float
+        values[field] = [convert(value) if value == value else None for value in found.tolist()]
+    for field in ("name", "node"):
+        if field in texts:
+            values[field] = [clean(cell)[:MAX_NAME_LENGTH] or None for cell in texts[field]]
+    _add_statuses(records, texts, where, values)
+    return values
+
+
+def _flag_as_count(cell: str) -> str:
+    word = cell.strip().lower()
+    return "1" if word in names.YES else "0" if word and word in names.NO else cell
+
+
+def _split_points(records: Records, cells: list[str], where: Locate) -> tuple[list[str], list[str]]:
+    points = [_POINT.fullmatch(cell.strip()[:200]) for cell in cells]
+    for row, point in enumerate(points):
+        if not point and not is_missing(cells[row]):
+            raise records.source.error(f"{quote(cells[row])} is not one point.", where(row))
+    return [p[1] if p else "" for p in points], [p[2] if p else "" for p in points]
+
+
+def _check(field: str, values: Floats) -> tuple[Flags, str]:
+    if field == "weight":
+        return ~(values <= MAX_NUMBER), (
+            f"give a weight of 0 or more, or weigh all alike with {flag('weight_column', 'none')}."
+        )
+    if field in _RANGES:
+        advice = " Are lat and lon swapped? If they are in metres, call them x and y."
+        most = _RANGES[field]
+        return np.abs(
+            values
+        ) > most, f"give {field} from -{most:g} to {most:g}.{advice * (most < 200)}"
+    wrong = (values > MAX_CENTERS_AT_SITE) | (np.floor(values) < values)
+    return wrong, f"give a whole number of centers, up to {MAX_CENTERS_AT_SITE}."
+
+
+def _add_statuses(
+    records: Records,
+    texts: dict[str, list[str]],
+    where: dict[str, Locate],
+    values: dict[str, list[Any]],
+) -> None:
+    source = records.source
+    given: list[dict[int, str]] = []
+    words = [cell.strip().lower() for cell in texts.get("status", ())]
+    if any(word in _STATUSES for word in words):
+        for row, word in enumerate(words):
+            if word not in _STATUSES and not is_missing(word):
+                message = f"{quote(word)} is not known. Write candidate, required or forbidden."
+                raise source.error(message, where["status"](row))
+        given.append({row: _STATUSES[word] for row, word in enumerate(words) if word in _STATUSES})
+    elif any(words):
+        source.note("the status column was not used: it has no candidate, required or forbidden.")
+    for status in filter(texts.__contains__, ("required", "forbidden")):
+        words = [cell.strip().lower() for cell in texts[status]]
+        for row, word in enumerate(words):
+            if word not in names.YES and word not in names.NO:
+                raise source.error(f"{quote(word)}: write yes or no.", where[status](row))
+        given.append({row: status for row, word in enumerate(words) if word in names.YES})
+    room = values.get("max_centers", [])
+    if 0 in room:
+        given.append({row: "forbidden" for row, count in enumerate(room) if count == 0})
+        values["max_centers"] = [count or None for count in room]
+    if not given:
+        return
+    statuses: list[str | None] = [None] * len(next(iter(texts.values())))
+    for row, status in (item for each in given for item in each.items()):
+        if {statuses[row], status} == {"required", "forbidden"}:
+            place = next(iter(where.values()))(row).partition(",")[0]
+            raise source.error("The site is both required and forbidden. Choose one.", place)
+        statuses[row] = status
+    values["status"] = statuses

@@ -1,0 +1,1 @@
+"""Rows and cells, from CSV, workbooks and GIS layers."""

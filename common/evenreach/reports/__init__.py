@@ -1,0 +1,1 @@
+"""A result out, in the forms that people and their programs open."""
