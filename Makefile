@@ -11,7 +11,7 @@ $(UV):
 	.tools/bin/pip install --quiet --disable-pip-version-check uv
 
 .venv/.ready: pyproject.toml uv.lock | $(UV)
-	$(UV) sync --quiet --locked --inexact --compile-bytecode --python "$$($(PYTHON) -c 'import sys; print(sys.executable)')"
+	$(UV) sync --quiet --locked --inexact --extra gis --compile-bytecode --python "$$($(PYTHON) -c 'import sys; print(sys.executable)')"
 	@echo "Compiling the solver. This happens once and takes about half a minute."
 	.venv/bin/python -c "from evenreach_worker.solver.solve import warm_up; warm_up()"
 	@touch $@
@@ -33,5 +33,5 @@ lint: setup
 
 # DATA names the folder of public instances; without it, a short run on generated ones.
 bench: setup
-	$(UV) sync --quiet --locked --inexact --group bench
+	$(UV) sync --quiet --locked --inexact --extra gis --group bench
 	.venv/bin/python -m benchmarks.engine $(DATA)
