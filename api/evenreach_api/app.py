@@ -7,6 +7,7 @@ from flask import Flask, Response, request
 from werkzeug.routing import BaseConverter
 
 from evenreach.jobs.reaper import start_reaper
+from evenreach.schemas.fields import JOB_ID
 from evenreach.settings import Settings
 from evenreach_api import access, problems
 from evenreach_api.openapi import create_api
@@ -20,7 +21,7 @@ _log = logging.getLogger(__name__)
 class _JobId(BaseConverter):
     """Ids become parts of the store's keys, so nothing else gets that far."""
 
-    regex = "[0-9a-f]{32}"
+    regex = JOB_ID
 
 
 def create_app(settings: Settings, closing: Callable[[], bool] = lambda: False) -> Flask:

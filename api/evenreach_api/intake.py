@@ -1,56 +1,47 @@
 """From a body of JSON or of uploaded files to a validated request, and on into the queue."""
 
 import dataclasses
-import io
 import logging
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from flask import request
-from werkzeug.datastructures import FileStorage, MultiDict
-from werkzeug.exceptions import RequestEntityTooLarge
-from werkzeug.formparser import FormDataParser
 
+from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
-from evenreach.formats import ReadOptions, Upload, read_files
 from evenreach.jobs.broker import wake_workers
 from evenreach.jobs.callbacks import allowed_url
 from evenreach.jobs.document import Job
-from evenreach.jobs.store import QueueFullError
+from evenreach.jobs.store import NoSuchJobError, QueueFullError, UnreadError
 from evenreach.model_size import check_model_fits
-from evenreach.options import Request
+from evenreach.options import JobKind, Request
+from evenreach.schemas.based_on import rebase
+from evenreach.schemas.fields import JOB_ID, quote
 from evenreach.schemas.form import apply_fields
 from evenreach.schemas.request import load_request, parse_json
-from evenreach_api.body import whole_body
+from evenreach_api.body import large_body_turn, whole_body
+from evenreach_api.forms import read_draft
 from evenreach_api.problems import RefusalError
 from evenreach_api.service import callers_jobs, service
 
-PARTS = ("distances", "sites", "users", "nodes")
 MAX_KEY_LENGTH = 255
-
-_MOST_FORM_PARTS = 100
-_LONGEST_FIELD_BYTES = 8 << 20
-_FILE_NAME = re.compile(r"[^\r\n,;]{1,255}\.(csv|tsv|txt|xlsx|json|geojson|zip|tsp)", re.I)
-_FLAGS = {
-    **dict.fromkeys(("true", "yes", "on", "1"), True),
-    **dict.fromkeys(("false", "no", "off", "0"), False),
-    "": None,
-}
 
 _log = logging.getLogger(__name__)
 
 
 @dataclasses.dataclass(frozen=True)
 class Intake:
-    request: Request
+    """A draft is left for a worker to read."""
+
+    request: Request | Draft
     reading: str | None
     idempotency_key: str | None
 
 
 @contextmanager
-def read_intake(*, evaluation: bool = False) -> Iterator[Intake]:
+def read_intake(kind: JobKind = "solve") -> Iterator[Intake]:
     settings = service().settings
     key = request.headers.get("Idempotency-Key")
     if key is not None and not 0 < len(key) <= MAX_KEY_LENGTH:
@@ -61,16 +52,53 @@ def read_intake(*, evaluation: bool = False) -> Iterator[Intake]:
         raise RefusalError(
             415, "Send `Content-Type: application/json`, or files as multipart/form-data."
         )
-    with whole_body() as body:
-        document, reading = (
-            _read_form(body) if multipart else (parse_json(body, settings.limits), None)
-        )
-        loaded = load_request(document, settings.limits, evaluation=evaluation)
-        if not evaluation:
+    with whole_body() as body, ExitStack() as held:
+        if multipart:
+            loaded, reading = _from_draft(read_draft(body, kind), held)
+        else:
+            loaded, reading = _from_json(parse_json(body, settings.limits), kind, held)
+        if isinstance(loaded, Request) and kind == "solve":
             check_model_fits(loaded.problem, loaded.options, settings.resources)
         if loaded.callback_url is not None:
             allowed_url(loaded.callback_url, settings.callback_hosts)
         yield Intake(loaded, reading, key)
+
+
+def _from_json(document: Any, kind: JobKind, held: ExitStack) -> tuple[Request, str | None]:
+    limits, reading = service().settings.limits, None
+    if isinstance(document, dict) and document.get("based_on") is not None:
+        earlier, reading = _earlier_job(document["based_on"], held)
+        document = rebase(earlier, document, limits, kind)
+    return load_request(document, limits, kind=kind), reading
+
+
+def _from_draft(draft: Draft, held: ExitStack) -> tuple[Request | Draft, str | None]:
+    fields = {name: text for name, text in draft.fields.items() if text.strip()}
+    if "based_on" not in fields:
+        return draft.read()
+    if draft.uploads:
+        message = "The earlier job gives the places and distances. Send no files with this."
+        raise InputError(Fault("based_on", message))
+    earlier, reading = _earlier_job(fields.pop("based_on").strip(), held)
+    replaced = dict.fromkeys(fields.keys() & {"required", "forbidden", "r"})
+    document = apply_fields(rebase(earlier, replaced, draft.limits, draft.kind), fields)
+    return load_request(document, draft.limits, kind=draft.kind), reading
+
+
+def _earlier_job(id_: object, held: ExitStack) -> tuple[Request, str | None]:
+    jobs = callers_jobs()
+    try:
+        if not (isinstance(id_, str) and re.fullmatch(JOB_ID, id_)):
+            raise NoSuchJobError
+        reading = jobs.get(id_).reading
+        if jobs.is_large(id_):
+            held.enter_context(large_body_turn())
+        return jobs.request(id_), reading
+    except NoSuchJobError:
+        message = f"You have no job {quote(id_)}. It may have expired; send its input again."
+        raise InputError(Fault("based_on", message)) from None
+    except UnreadError as error:
+        raise InputError(Fault("based_on", str(error))) from None
 
 
 def enqueue(intake: Intake) -> tuple[Job, bool]:
@@ -94,75 +122,3 @@ def enqueue(intake: Intake) -> tuple[Job, bool]:
         wake_workers(service().celery)
         _log.info("Job accepted", extra={"job_id": job.id})
     return job, new
-
-
-def _read_form(body: bytes) -> tuple[dict[str, Any], str]:
-    form, files = _parse_form(body)
-    if faults := list(_part_faults(form, files)):
-        raise InputError(*faults)
-    fields = form.to_dict()
-    distances, sites, users, nodes = (_upload(part, fields, files) for part in PARTS)
-    options = _take_read_options(fields)
-    reading = read_files(distances, sites, users, nodes, options, service().settings.limits)
-    return apply_fields(reading.document, fields), reading.description
-
-
-def _parse_form(body: bytes) -> tuple[MultiDict[str, str], MultiDict[str, FileStorage]]:
-    parser = FormDataParser(
-        lambda *_, **__: io.BytesIO(),
-        max_form_memory_size=_LONGEST_FIELD_BYTES,
-        max_form_parts=_MOST_FORM_PARTS,
-        silent=False,
-    )
-    try:
-        stream = io.BytesIO(body)
-        return parser.parse(stream, request.mimetype, len(body), request.mimetype_params)[1:]
-    except RequestEntityTooLarge:
-        raise RefusalError(
-            413,
-            f"A form may have {_MOST_FORM_PARTS} parts, and {_LONGEST_FIELD_BYTES:,} bytes in a "
-            "field. Send each file as a file part, with a file name.",
-        ) from None
-    except ValueError:
-        raise RefusalError(
-            400, "The multipart body is malformed. Let your HTTP library set the Content-Type."
-        ) from None
-
-
-def _part_faults(form: MultiDict[str, str], files: MultiDict[str, FileStorage]) -> Iterator[Fault]:
-    for name in {**form, **files}:
-        if not name:
-            yield Fault("", "A part of the form has no name. Give each part one.")
-        elif len(form.getlist(name)) + len(files.getlist(name)) > 1:
-            yield Fault(name[:80], "This is given more than once. Give it once.")
-        elif name in files and name not in PARTS:
-            yield Fault(name[:80], f"No file goes here. The files are: {', '.join(PARTS)}.")
-
-
-def _upload(part: str, fields: dict[str, str], files: MultiDict[str, FileStorage]) -> Upload | None:
-    if part in fields:
-        text = fields.pop(part)
-        if _FILE_NAME.fullmatch(text):
-            message = "This is a file's name. Send the file itself; with curl, put @ before it."
-            raise InputError(Fault(part, message))
-        return Upload(part, text.encode()) if text else None
-    file = files.get(part)
-    content = file.read() if file is not None else b""
-    # A browser sends an empty, nameless file for an input that was left alone.
-    if file is None or not (content or file.filename):
-        return None
-    return Upload(file.filename or part, content)
-
-
-def _take_read_options(fields: dict[str, str]) -> ReadOptions:
-    given: dict[str, Any] = {}
-    for option in dataclasses.fields(ReadOptions):
-        if (text := fields.pop(option.name, None)) is None:
-            continue
-        if option.type != bool | None:
-            given[option.name] = text
-        elif (word := text.strip().lower()) in _FLAGS:
-            given[option.name] = _FLAGS[word]
-        else:
-            raise InputError(Fault(option.name, "Give true or false."))
-    return ReadOptions(**given)

@@ -13,7 +13,7 @@ from evenreach.errors import Fault, InputError
 from evenreach.jobs.codec import FormatError
 from evenreach.jobs.database import StoreError
 from evenreach.jobs.document import FieldError
-from evenreach.jobs.store import KeyReusedError, NoSuchJobError
+from evenreach.jobs.store import KeyReusedError, NoSuchJobError, UnreadError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -62,7 +62,7 @@ def _answer(error: Exception) -> Response:
         case StoreError():
             _log.warning("The store failed: %s", error)
             return _problem(503, "The job store cannot be used just now. Try again shortly.")
-        case FormatError():
+        case FormatError() | UnreadError():
             return _problem(409, str(error))
         case HTTPException(code=404):
             return _problem(404, _not_found(request.path))

@@ -1,4 +1,4 @@
-"""The three ways to give distances. Infinity stands for unreachable."""
+"""The ways to give distances. Infinity stands for unreachable."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from evenreach.numbers import Floats, Ints, decimal_places
+from evenreach.roads import RoadMap
 
 EARTH_RADIUS_KM = 6371.0088
 _PATH_CELLS_AT_ONCE = 4_000_000
@@ -15,9 +16,14 @@ _PATH_CELLS_AT_ONCE = 4_000_000
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """A row per site and a column per user: travel from the site to the user."""
+    """A row per site and a column per user: travel from the site to the user.
+
+    If these are shortest paths, `roads` is what they were found on. Then a row of NaN is a site
+    whose paths are still to be found.
+    """
 
     values: Floats
+    roads: "Network | RoadMap | None" = None
 
 
 @dataclass(frozen=True)
@@ -25,10 +31,13 @@ class Metric:
     """Distances that follow from coordinates.
 
     Both kinds grow with the straight line between two points in space, so nearest places can be
-    found there and converted afterwards.
+    found there and converted afterwards. For the solver, a speed and a delay become `stretch` and
+    `offset`.
     """
 
     kind: Literal["haversine", "euclidean"]
+    stretch: float = 1.0
+    offset: float = 0.0
 
     @property
     def coordinate_names(self) -> tuple[str, str]:
@@ -41,9 +50,10 @@ class Metric:
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
     def from_straight_line(self, lengths: Floats) -> Floats:
-        if self.kind == "euclidean":
-            return lengths
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(lengths / 2, 1.0))
+        if self.kind == "haversine":
+            lengths = 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(lengths / 2, 1.0))
+        as_given = self.stretch == 1 and not self.offset
+        return lengths if as_given else lengths * self.stretch + self.offset
 
     def between(self, origins: Floats, destinations: Floats) -> Floats:
         """Distances from each of the points `origins` to each of the points `destinations`."""
@@ -104,4 +114,4 @@ class Network:
         return paths
 
 
-Distances = Matrix | Metric | Network
+Distances = Matrix | Metric | Network | RoadMap

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+MAX_FAULTS = 50
+
 
 @dataclass(frozen=True)
 class Fault:

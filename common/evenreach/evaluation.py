@@ -8,9 +8,10 @@ from numpy.typing import ArrayLike
 
 from evenreach.distances import Network
 from evenreach.errors import name_some
-from evenreach.numbers import Floats, Ints, tidy
+from evenreach.numbers import SHARE_DECIMALS, Floats, Ints, complement, tidy
 from evenreach.plan import Plan
 from evenreach.problem import Problem
+from evenreach.resolution import at_most
 
 _CELLS_AT_ONCE = 250_000
 
@@ -20,15 +21,27 @@ def score_plan(problem: Problem, centers: ArrayLike) -> Plan:
     opened = np.sort(np.asarray(centers, dtype=np.int64))
     nearest, distances = nearest_centers(problem, opened, problem.r + 1)
     disutilities = weigh(problem.q, distances)
-    if np.isinf(disutilities).any():
+    covered = coverage = None
+    if problem.targets is not None:
+        in_time = at_most(problem, distances[:, : problem.r], problem.targets[:, np.newaxis])
+        covered = in_time @ problem.coverage_q
+        coverage = share(covered, problem.weights)
+    if problem.serves_all and np.isinf(disutilities).any():
         objective = math.inf
+    elif problem.objective == "max_coverage":
+        objective = complement(coverage or 0.0)
     elif problem.objective == "minsum":
         objective = math.fsum(disutilities * problem.weights)
     elif problem.objective == "fewest_centers":
         objective = len(opened)
     else:
         objective = float(disutilities.max())
-    return Plan(opened, nearest, distances, disutilities, tidy(objective))
+    return Plan(opened, nearest, distances, disutilities, tidy(objective), covered, coverage)
+
+
+def share(covered: Floats, weights: Floats) -> float:
+    """The weighted mean of some users' coverage."""
+    return round(math.fsum(covered * weights) / math.fsum(weights), SHARE_DECIMALS)
 
 
 def weigh(q: tuple[float, ...], distances: Floats) -> Floats:

@@ -112,6 +112,17 @@ Emit = Callable[[Event], None]
 
 
 @dataclass(frozen=True)
+class Stage:
+    """Work that has no bounds to show: what is being done, and the share of it that is done."""
+
+    name: str
+    share: float | None = None
+
+
+OnStage = Callable[[Stage], None]
+
+
+@dataclass(frozen=True)
 class Start:
     """What an earlier attempt at the same problem left behind."""
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenreach.distances import Network
 from evenreach.errors import Fault, InputError
 from evenreach.options import Options, Resources
 from evenreach.problem import Problem
@@ -42,7 +41,7 @@ def check_model_fits(problem: Problem, options: Options, resources: Resources) -
             f"{needed:,} MB; {limit}. Use method `auto`, or fewer sites or users."
         )
         raise InputError(Fault("method", message))
-    if options.accelerate or isinstance(problem.distances, Network):
+    if options.accelerate or problem.needs_routing:
         return
     size = printed_size(problem, options.method)
     if size.megabytes > resources.memory_mb:

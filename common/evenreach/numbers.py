@@ -10,11 +10,17 @@ Flags = NDArray[np.bool_]
 # Below this, a float holds every whole number with room for the error of one multiplication.
 _EXACT_WHOLE_NUMBERS = 2.0**50
 _CHUNK = 1 << 16
+SHARE_DECIMALS = 12
 
 
 def tidy(value: float) -> float:
     """Drop the noise of binary arithmetic: 18.400000000000002 becomes 18.4."""
     return float(f"{value:.14g}")
+
+
+def complement(share: float) -> float:
+    """The share covered from the share missed, or the other way round."""
+    return round(1 - share, SHARE_DECIMALS)
 
 
 def decimal_places(values: Floats) -> int | None:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from evenreach.distances import Network
 from evenreach.problem import Problem
 
 Method = Literal["auto", "la_ex", "ra_ex", "la_bg", "ra_bg", "la_bgh", "ra_bgh", "initial_phase"]
+JobKind = Literal["solve", "evaluation", "simulation"]
 
 
 @dataclass(frozen=True)
@@ -36,3 +38,13 @@ class Request:
     name: str | None = None
     callback_url: str | None = None
     centers: tuple[int, ...] | None = None
+
+    @property
+    def kind(self) -> JobKind:
+        return "solve" if self.centers is None else "evaluation"
+
+    @property
+    def needs_preparing(self) -> bool:
+        """Whether paths have to be found first. A given plan on a network needs only its own."""
+        own_paths = self.centers is not None and isinstance(self.problem.distances, Network)
+        return self.problem.needs_routing and not own_paths

@@ -24,6 +24,8 @@ class Place:
 @dataclass(frozen=True, slots=True)
 class User(Place):
     weight: float = 1.0
+    target: float | None = None
+    zone: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +33,7 @@ class Site(Place):
     status: SiteStatus = "candidate"
     max_centers: int = 1
     current: int = 0
+    delay: float = 0.0
 
     @property
     def capacity(self) -> int:

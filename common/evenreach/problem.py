@@ -1,22 +1,40 @@
 """The question to answer: places, distances, weights and limits."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
-from itertools import islice, pairwise
 from typing import Literal
 
 import numpy as np
 
 from evenreach.distances import Distances, Matrix, Metric, Network
-from evenreach.errors import Fault, InputError, name_some
-from evenreach.numbers import Floats, Ints
+from evenreach.numbers import Floats, Ints, tidy
 from evenreach.places import Place, Site, User
+from evenreach.problem_faults import check_problem
+from evenreach.roads import RoadMap
+from evenreach.units import Unit, conversion
 
-Objective = Literal["minmax", "lexicographic", "minsum", "fewest_centers"]
+Objective = Literal["minmax", "lexicographic", "minsum", "fewest_centers", "max_coverage"]
+#: Finds the shortest paths on some roads, from each of some places to each of some others.
+Router = Callable[[Network | RoadMap, Sequence[Place], Sequence[Place]], Floats]
 
-MAX_FAULTS = 50
+_CELLS_AT_ONCE = 1 << 20
+
+
+def busy_weights(busy_fraction: float, r: int) -> tuple[float, ...]:
+    """q from the chance b that a center is busy: q_k = (1 − b) b^(k−1)."""
+    busy = Decimal(repr(busy_fraction))
+    return tuple(tidy(float((1 - busy) * busy**rank)) for rank in range(r))
+
+
+def network_paths(
+    roads: Network | RoadMap, origins: Sequence[Place], destinations: Sequence[Place]
+) -> Floats:
+    assert isinstance(roads, Network), "Paths on a map are found by a worker."
+    starts, ends = ([place.network_node for place in side] for side in (origins, destinations))
+    return roads.between(starts, ends)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +42,8 @@ class Problem:
     """Checks when built that its parts agree; the schemas check each value by itself.
 
     `p` is None for `fewest_centers`, and may be for a problem that only scores a given plan.
+    `distances` are as they were given, in `input_unit`; every other figure is in `unit`.
+    If `q` was normalised, `given_q` is what it was before.
     """
 
     sites: tuple[Site, ...]
@@ -35,20 +55,83 @@ class Problem:
     max_disutility: float | None = None
     max_relocations: int | None = None
     standards: tuple[float, ...] = ()
+    target: float | None = None
+    min_coverage: float | None = None
+    given_q: tuple[float, ...] | None = None
+    input_unit: Unit | None = None
+    wanted_unit: Unit | None = None
+    speed: float | None = None
+    delay: float = 0.0
 
     def __post_init__(self) -> None:
-        # Each stage relies on the ones before it.
-        for stage in (self._shape_faults, self._limit_faults, self._reach_faults):
-            if faults := list(islice(stage(), MAX_FAULTS)):
-                raise InputError(*faults)
+        check_problem(self)
 
     @property
     def r(self) -> int:
         return len(self.q)
 
+    @property
+    def distance_unit(self) -> Unit | None:
+        """The unit of `distances`: the one stated, or the one that their kind implies."""
+        if isinstance(self.distances, Metric) and self.distances.kind == "haversine":
+            return self.input_unit or "km"
+        return self.input_unit
+
+    @property
+    def unit(self) -> Unit | None:
+        return self.wanted_unit or self.distance_unit
+
+    @property
+    def converts(self) -> bool:
+        """Whether a trip is anything other than the distance as it was given."""
+        return self.unit != self.distance_unit or bool(self.delays.any())
+
+    @property
+    def seeks_coverage(self) -> bool:
+        return self.objective == "max_coverage" or self.min_coverage is not None
+
+    @property
+    def serves_all(self) -> bool:
+        """Whether a plan must give every user r centers. For coverage alone it need not."""
+        return not self.seeks_coverage or self.max_disutility is not None
+
+    @property
+    def coverage_q(self) -> Floats:
+        """The share of a user that its nearest center covers, its second nearest and so on."""
+        q = self.given_q or self.q
+        return np.array(q, dtype=np.float64) / max(1.0, math.fsum(q))
+
+    @property
+    def busy_fraction(self) -> float | None:
+        """The busy fraction that gives this q, if there is one."""
+        q = self.given_q or self.q
+        busy = tidy(1 - q[0])
+        return busy if 0 < busy < 1 and q == busy_weights(busy, self.r) else None
+
     @cached_property
     def weights(self) -> Floats:
         return np.array([user.weight for user in self.users], dtype=np.float64)
+
+    @cached_property
+    def targets(self) -> Floats | None:
+        if self.target is None and self.users[0].target is None:
+            return None
+        own = [self.target if user.target is None else user.target for user in self.users]
+        return np.array(own, dtype=np.float64)
+
+    @cached_property
+    def zones(self) -> dict[str | None, Ints]:
+        """The users of each zone, and last those who have none. Empty if nobody has one."""
+        members: dict[str | None, list[int]] = {}
+        for index, user in enumerate(self.users):
+            members.setdefault(user.zone, []).append(index)
+        zones = sorted(members, key=lambda zone: zone is None)
+        return {} if zones == [None] else {zone: np.array(members[zone]) for zone in zones}
+
+    @cached_property
+    def delays(self) -> Floats:
+        """What is added to every trip from each site."""
+        return np.array([self.delay + site.delay for site in self.sites], dtype=np.float64)
 
     @cached_property
     def capacity(self) -> Ints:
@@ -70,136 +153,81 @@ class Problem:
     def user_points(self) -> Floats:
         return self._points(self.users)
 
+    @property
+    def roads(self) -> Network | RoadMap | None:
+        """What the distances are shortest paths on, whether or not those have been found."""
+        if isinstance(self.distances, Matrix):
+            return self.distances.roads
+        return None if isinstance(self.distances, Metric) else self.distances
+
+    @property
+    def needs_routing(self) -> bool:
+        return len(self._unrouted_sites) > 0
+
+    def in_unit(self, distances: Floats) -> Floats:
+        """Distances as they were given, in the unit of the result. No delay is added."""
+        given, wanted = self.distance_unit, self.unit
+        if given is None or wanted is None or given == wanted:
+            return distances
+        # Dividing last rounds once: 540 seconds are exactly 9 minutes.
+        factor = conversion(given, wanted, self.speed)
+        return distances * float(factor.numerator) / float(factor.denominator)
+
     def travel(self, sites: Ints, users: slice | Ints = slice(None)) -> Floats:
-        """Distances from the given sites, a row each, to the given users."""
+        """Trips from the given sites, a row each, to the given users: in `unit`, with delays."""
         match self.distances:
             case Matrix(values):
                 cells = (sites, users) if isinstance(users, slice) else np.ix_(sites, users)
-                return np.asarray(values[cells])
+                given = np.asarray(values[cells])
             case Metric() as metric:
-                return metric.between(self.site_points[sites], self.user_points[users])
-            case Network() as network:
-                return network.between(
-                    [self.sites[site].network_node for site in sites],
-                    [self.users[user].network_node for user in np.arange(len(self.users))[users]],
-                )
+                given = metric.between(self.site_points[sites], self.user_points[users])
+            case roads:
+                ends = [self.users[user] for user in np.arange(len(self.users))[users]]
+                given = network_paths(roads, [self.sites[site] for site in sites], ends)
+        delays, trips = self.delays[sites], self.in_unit(given)
+        return trips + delays[:, np.newaxis] if delays.any() else trips
 
-    def with_shortest_paths(self) -> "Problem":
-        """The same problem with a network turned into a matrix. Slow: the worker's job."""
-        if not isinstance(self.distances, Network):
+    def with_shortest_paths(self, router: Router = network_paths) -> "Problem":
+        """The same problem with a matrix in place of its roads. Slow: the worker's job."""
+        roads, missing = self.roads, self._unrouted_sites
+        if roads is None or not len(missing):
             return self
-        return replace(self, distances=Matrix(self.travel(np.arange(len(self.sites)))))
+        values = found = router(roads, [self.sites[site] for site in missing], self.users)
+        if isinstance(self.distances, Matrix):
+            values = self.distances.values.copy()
+            values[missing] = found
+        return replace(self, distances=Matrix(values, roads))
+
+    def with_plain_distances(self) -> "Problem":
+        """The same problem as the solver takes it: its matrix or metric gives whole trips."""
+        if not self.converts:
+            return self
+        distances: Distances
+        if isinstance(self.distances, Metric) and np.ptp(self.delays) == 0:
+            stretch = float(self.in_unit(np.ones(1))[0])
+            distances = Metric(self.distances.kind, stretch, float(self.delays[0]))
+        else:
+            sites = np.arange(len(self.sites))
+            distances = Matrix(np.empty((len(sites), len(self.users))))
+            for rows in np.array_split(sites, 1 + distances.values.size // _CELLS_AT_ONCE):
+                distances.values[rows] = self.travel(rows)
+        return replace(
+            self,
+            sites=tuple(replace(site, delay=0.0) if site.delay else site for site in self.sites),
+            distances=distances,
+            input_unit=self.unit,
+            speed=None,
+            delay=0.0,
+        )
+
+    @cached_property
+    def _unrouted_sites(self) -> Ints:
+        if isinstance(self.distances, Matrix):
+            return np.flatnonzero(np.isnan(self.distances.values[:, 0]))
+        return np.arange(0 if self.roads is None else len(self.sites))
 
     def _points(self, places: Sequence[Place]) -> Floats:
         assert isinstance(self.distances, Metric)
         first, second = self.distances.coordinate_names
         coordinates = [(getattr(place, first), getattr(place, second)) for place in places]
         return self.distances.points(np.array(coordinates, dtype=np.float64))
-
-    def _shape_faults(self) -> Iterator[Fault]:
-        for field, places in (("users", self.users), ("sites", self.sites)):
-            yield from _place_faults(field, places, self.distances)
-        if self.users and not self.weights.any():
-            yield Fault("users", "Every weight is 0. Give at least one user a positive weight.")
-        if not self.q or min(self.q) <= 0:
-            yield Fault("q", "Give one or more positive weights, such as [1, 0.2, 0.1].")
-        elif any(farther > nearer for nearer, farther in pairwise(self.q)):
-            yield Fault("q", "The weights must not increase. Put the largest first.")
-        if isinstance(self.distances, Matrix):
-            rows, columns = self.distances.values.shape
-            if (rows, columns) != (len(self.sites), len(self.users)):
-                yield Fault(
-                    "distances.matrix",
-                    f"The matrix has {rows} sites and {columns} users, but {len(self.sites)} sites "
-                    f"and {len(self.users)} users are listed. Make them agree; if the matrix is "
-                    "the other way round, change `rows`.",
-                )
-
-    def _limit_faults(self) -> Iterator[Fault]:
-        if self.p is not None and self.r > self.p:
-            yield Fault(
-                "p",
-                f"q counts each user's {self.r} nearest centers, but p is {self.p}. "
-                "Raise p or shorten q.",
-            )
-        for index, site in enumerate(self.sites):
-            if site.current > site.max_centers:
-                yield Fault(
-                    f"sites[{index}].current",
-                    f"Site {site.id!r} has {site.current} centers today but can hold only "
-                    f"{site.max_centers}. Raise its max_centers.",
-                )
-        required = [site.id for site in self.sites if site.minimum]
-        if self.p is not None and len(required) > self.p:
-            yield Fault(
-                "p",
-                f"{len(required)} sites are required ({name_some(required)}), but p is {self.p}. "
-                "Raise p or require fewer sites.",
-            )
-        elif self.max_relocations is not None:
-            yield from self._relocation_faults(self.max_relocations)
-
-    def _relocation_faults(self, allowed: int) -> Iterator[Fault]:
-        if not self.current.any():
-            yield Fault("max_relocations", "No site has a center today. Set `current` on sites.")
-            return
-        evicted = [site for site in self.sites if site.current > site.capacity]
-        forced = sum(site.current for site in evicted)
-        if forced > allowed:
-            yield Fault(
-                "max_relocations",
-                f"{forced} of today's centers stand at forbidden sites "
-                f"({name_some([site.id for site in evicted])}) and must leave, but only {allowed} "
-                "may. Raise max_relocations or allow those sites.",
-            )
-            return
-        added = [site.id for site in self.sites if site.minimum > site.current]
-        staying = int(self.current.sum()) - allowed
-        if self.p is not None and staying + len(added) > self.p:
-            also = f" and {len(added)} more are required ({name_some(added)})" if added else ""
-            yield Fault(
-                "max_relocations",
-                f"At least {staying} of today's centers must stay{also}, but p is {self.p}. "
-                "Raise max_relocations or p.",
-            )
-
-    def _reach_faults(self) -> Iterator[Fault]:
-        room = np.minimum(self.capacity, self.r)
-        if room.sum() < self.r:
-            yield Fault(
-                "sites",
-                f"r is {self.r}, but the allowed sites can hold only {room.sum()} in all. "
-                "Add or allow sites, raise max_centers, or shorten q.",
-            )
-        elif isinstance(self.distances, Matrix):
-            reach = np.einsum("i,ij->j", room, np.isfinite(self.distances.values))
-            for index in np.flatnonzero(reach < self.r):
-                yield Fault(
-                    f"users[{index}]",
-                    f"User {self.users[index].id!r} can be reached from allowed sites with room "
-                    f"for {reach[index]} centers, but q counts {self.r}. Add distances or sites "
-                    "for it, remove the user, or shorten q.",
-                )
-
-
-def _place_faults(field: str, places: Sequence[Place], distances: Distances) -> Iterator[Fault]:
-    if not places:
-        yield Fault(field, "The list is empty. Give at least one place.")
-    seen: Counter[str] = Counter()
-    for index, place in enumerate(places):
-        seen[place.id] += 1
-        if seen[place.id] == 2:
-            yield Fault(f"{field}[{index}].id", f"{place.id!r} is used twice. Make each id unique.")
-        if isinstance(distances, Metric):
-            for name in distances.coordinate_names:
-                if getattr(place, name) is None:
-                    needed = " and ".join(distances.coordinate_names)
-                    yield Fault(
-                        f"{field}[{index}].{name}",
-                        f"The {distances.kind} metric needs {needed} for {place.id!r}. Add them.",
-                    )
-        elif isinstance(distances, Network) and place.network_node not in distances.node_index:
-            yield Fault(
-                f"{field}[{index}].node",
-                f"No edge touches node {place.network_node!r}. Set `node` to one of the network.",
-            )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from evenreach import events
+from evenreach.numbers import complement
 from evenreach.plan import Plan
 
 Outcome = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -13,6 +14,20 @@ def relative_gap(lower: float | None, upper: float | None) -> float | None:
     if lower is None or upper is None:
         return None
     return round(max(0.0, upper - lower) / upper, 9) if upper else 0.0
+
+
+def stated_bounds(
+    objective: str, lower: float | None, upper: float | None
+) -> tuple[float | None, float | None]:
+    """The solver's bounds as users see them, or theirs as the solver does.
+
+    The solver always minimises. For `max_coverage` it bounds the share missed, so its best plan
+    gives the lower bound on the coverage and its proof the upper one.
+    """
+    if objective != "max_coverage":
+        return lower, upper
+    lower, upper = (None if bound is None else complement(bound) for bound in (upper, lower))
+    return lower, upper
 
 
 @dataclass

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
+from evenreach.distances import Network
+from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
 from evenreach.events import Start
 from evenreach.jobs.database import OUTAGE
@@ -13,6 +15,8 @@ from evenreach.jobs.lease import Lease, Update
 from evenreach.jobs.record import Checkpoint
 from evenreach.jobs.store import NoSuchJobError
 from evenreach.options import Request
+from evenreach.progress import stated_bounds
+from evenreach.schemas.sizes import way_out
 from evenreach.settings import Settings
 from evenreach_worker.heartbeat import Heartbeat
 from evenreach_worker.publisher import Publisher
@@ -29,6 +33,7 @@ class Attempt:
         self, lease: Lease, solver: SolverProcess, settings: Settings, leaving: Callable[[], bool]
     ) -> None:
         self._lease, self._solver, self._settings, self._leaving = lease, solver, settings, leaving
+        self._spent, self._clock_runs = lease.earlier_seconds, True
         self._heartbeat = Heartbeat(lease, self._elapsed)
         self._log_fields = {"job_id": lease.job_id, "attempt": int(lease.record["attempt"])}
         solver.reset_clock()
@@ -46,8 +51,10 @@ class Attempt:
     def _work(self) -> JobStatus | None:
         """The status in which the job is left, or None if it is no longer this attempt's."""
         try:
-            request = self._patiently(self._lease.request)
-            return self._solve(request) if request.centers is None else self._evaluate(request)
+            request = self._prepare(self._patiently(self._lease.request))
+            if request is None:
+                return self._lease.hand_back(self._elapsed())
+            return self._solve(request) if request.kind == "solve" else self._evaluate(request)
         except NoSuchJobError:
             return None
         except InputError as error:
@@ -62,8 +69,42 @@ class Attempt:
             _log.exception("The worker failed", extra=self._log_fields)
             return self._crashed(f"The worker failed with {type(error).__name__}: {error}")
 
+    def _prepare(self, work: Request | Draft) -> Request | None:
+        """The request with its files read and its paths found. None if asked to stop meanwhile."""
+        if isinstance(work, Request) and not work.needs_preparing:
+            return work
+        # Paths on a network of edges are part of the solve. Those on a map come before its clock.
+        timed = (
+            work if isinstance(work, Request) and isinstance(work.problem.roads, Network) else None
+        )
+        seconds = self._seconds_left(timed) if timed else self._settings.limits.max_time_limit
+        self._clock_runs = timed is not None
+        prepared = self._solver.prepare(
+            work,
+            seconds,
+            self._should_stop,
+            resources=self._settings.resources,
+            on_stage=self._heartbeat.note,
+        )
+        self._heartbeat.publish_stages()
+        spent = self._elapsed()
+        self._solver.reset_clock()
+        self._spent, self._clock_runs = spent, True
+        if prepared is not None:
+            request, reading = prepared.request, prepared.reading
+            self._patiently(lambda: self._lease.replace_request(spent, request, reading))
+            return request
+        if timed and timed.kind == "solve":
+            return timed
+        if self._should_stop():
+            return None
+        advice = way_out("max_time_limit", "Use fewer places or a smaller map")
+        message = f"The travel times were not found within {seconds:g} seconds. {advice}"
+        raise InputError(Fault("distances", message))
+
     def _solve(self, request: Request) -> JobStatus | None:
         earlier = self._lease.record.checkpoint
+        lower, _ = stated_bounds(request.problem.objective, earlier.lower, earlier.upper)
         publisher = Publisher(self._lease, request, self._elapsed)
         try:
             with publisher:
@@ -71,9 +112,9 @@ class Attempt:
                     request,
                     publisher.note,
                     self._should_stop,
-                    start=Start(earlier.centers, earlier.lower or 0.0),
+                    start=Start(earlier.centers, lower or 0.0),
                     resources=self._settings.resources,
-                    seconds=max(0.0, request.options.time_limit - self._lease.earlier_seconds),
+                    seconds=self._seconds_left(request),
                 )
                 publisher.note(progress)
         except SolverError:
@@ -87,10 +128,17 @@ class Attempt:
         return self._patiently(lambda: self._lease.finish(self._elapsed(), update, reason))
 
     def _evaluate(self, request: Request) -> JobStatus | None:
-        resources = self._settings.resources
-        result = self._solver.evaluate(request, self._should_stop, resources=resources)
+        result = self._solver.evaluate(
+            request,
+            self._should_stop,
+            resources=self._settings.resources,
+            on_stage=self._heartbeat.note,
+        )
+        self._heartbeat.publish_stages()
         if result is not None:
-            update = Update(Checkpoint(upper=result.objective), result)
+            maximised = request.problem.objective == "max_coverage"
+            bounds = (result.objective, None) if maximised else (None, result.objective)
+            update = Update(Checkpoint(*bounds), result)
             return self._patiently(lambda: self._lease.finish(self._elapsed(), update, "finished"))
         if self._should_stop():
             # A job that was asked to stop ends as cancelled when it is handed back.
@@ -122,4 +170,7 @@ class Attempt:
         return self._heartbeat.standing != "held" or self._leaving()
 
     def _elapsed(self) -> float:
-        return self._lease.earlier_seconds + self._solver.elapsed
+        return self._spent + (self._solver.elapsed if self._clock_runs else 0.0)
+
+    def _seconds_left(self, request: Request) -> float:
+        return max(0.0, request.options.time_limit - self._spent)

@@ -36,7 +36,7 @@ class Child:
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
 
-    def send(self, order: messages.Order) -> None:
+    def send(self, order: messages.Order | messages.Prepare) -> None:
         threading.Thread(target=self._write, args=[order], daemon=True).start()
 
     def receive(self, timeout: float) -> list[object]:
@@ -88,6 +88,6 @@ class Child:
                 else:
                     self._inbox.put(message)
 
-    def _write(self, order: messages.Order) -> None:
+    def _write(self, order: messages.Order | messages.Prepare) -> None:
         with suppress(OSError), self._socket.makefile("wb") as file:
             messages.send(file, order)

@@ -2,10 +2,12 @@
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
+from evenreach.events import Stage
 from evenreach.jobs.database import StoreError
 from evenreach.jobs.lease import Lease, Standing
 
@@ -19,6 +21,7 @@ class Heartbeat:
     def __init__(self, lease: Lease, elapsed: Callable[[], float]) -> None:
         self.standing: Standing = "held"
         self._lease, self._elapsed = lease, elapsed
+        self._stages: deque[Stage] = deque()
         self._over = threading.Event()
 
     def __enter__(self) -> Self:
@@ -28,11 +31,24 @@ class Heartbeat:
     def __exit__(self, *_: object) -> None:
         self._over.set()
 
+    def note(self, stage: Stage) -> None:
+        """Have the stage published. It replaces any news of the same stage that is waiting."""
+        with suppress(IndexError):
+            if self._stages[-1].name == stage.name:
+                self._stages.pop()
+        self._stages.append(stage)
+
+    def publish_stages(self) -> None:
+        with suppress(IndexError, StoreError):
+            while stage := self._stages.popleft():
+                self._lease.report_stage(self._elapsed(), stage)
+
     def _beat(self) -> None:
         renewed_at = time.monotonic()
         while not self._over.wait(_LOOK_SECONDS) and self.standing != "lost":
             with suppress(StoreError):
                 self.standing = self._lease.standing()
+                self.publish_stages()
                 # Looking is a read. Renewing is a write to disk, so it is done less often.
                 if time.monotonic() > renewed_at + self._lease.seconds / _RENEWALS_PER_LEASE:
                     self._lease.renew(self._elapsed())

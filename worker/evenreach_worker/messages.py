@@ -5,11 +5,14 @@ They are pickled: both ends are the same program, and the socket has no name.
 
 import pickle
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from evenreach.errors import Fault
 from evenreach.events import Start
 from evenreach.options import Request, Resources
+
+if TYPE_CHECKING:
+    from evenreach.draft import Draft
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,23 @@ class Order:
     start: Start
     resources: Resources
     seconds: float
+
+
+@dataclass(frozen=True)
+class Prepare:
+    """An order to read the files and find the paths, and no more."""
+
+    work: "Request | Draft"
+    resources: Resources
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """`reading` says what was read, if there were files."""
+
+    request: Request
+    reading: str | None
 
 
 @dataclass(frozen=True)

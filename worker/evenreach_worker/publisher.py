@@ -5,13 +5,14 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Self
 
 from evenreach.jobs.database import OUTAGE
 from evenreach.jobs.lease import Lease, Update
 from evenreach.jobs.record import Checkpoint
 from evenreach.options import Request
-from evenreach.progress import Progress
+from evenreach.progress import Progress, stated_bounds
 from evenreach.results.build import build_result
 
 _STEP_FIELDS = ("threshold", "verdict", "seconds", "model")
@@ -29,7 +30,9 @@ class Publisher:
     def __init__(self, lease: Lease, request: Request, elapsed: Callable[[], float]) -> None:
         self._lease, self._request, self._elapsed = lease, request, elapsed
         self._earlier = earlier = lease.record.checkpoint
-        self._latest = Progress(earlier.lower, earlier.upper, steps=list(earlier.steps))
+        self._bounds = partial(stated_bounds, request.problem.objective)
+        lower, upper = self._bounds(earlier.lower, earlier.upper)
+        self._latest = Progress(lower, upper, steps=list(earlier.steps))
         self._events: list[dict[str, Any]] = []
         self._stored_events = 0
         self._unsaved = self._urgent = self._over = False
@@ -48,8 +51,8 @@ class Publisher:
 
     def note(self, progress: Progress) -> None:
         earlier, before = self._earlier, self._latest
-        lowers = [bound for bound in (earlier.lower, progress.lower) if bound is not None]
-        uppers = [bound for bound in (earlier.upper, progress.upper) if bound is not None]
+        lowers = [bound for bound in (before.lower, progress.lower) if bound is not None]
+        uppers = [bound for bound in (before.upper, progress.upper) if bound is not None]
         now = replace(
             progress,
             lower=max(lowers, default=None),
@@ -62,7 +65,8 @@ class Publisher:
             for step in now.steps[len(before.steps) :]
         ]
         if (now.lower, now.upper) != (before.lower, before.upper):
-            events.append({"type": "bounds", "lower": now.lower, "upper": now.upper})
+            lower, upper = self._bounds(now.lower, now.upper)
+            events.append({"type": "bounds", "lower": lower, "upper": upper})
         with self._changed:
             self._events += [event | {"elapsed": round(self._elapsed(), 3)} for event in events]
             self._latest, self._unsaved = now, True
@@ -80,9 +84,8 @@ class Publisher:
         if plan or (final and centers is None):
             problem, options = self._request.problem, self._request.options
             result = build_result(problem, options, progress, self._elapsed(), final=final)
-        checkpoint = Checkpoint(
-            progress.lower, progress.upper, centers, progress.proven_values, tuple(progress.steps)
-        )
+        bounds = self._bounds(progress.lower, progress.upper)
+        checkpoint = Checkpoint(*bounds, centers, progress.proven_values, tuple(progress.steps))
         return Update(checkpoint, result, events, self._stored_events)
 
     def _keep_up(self) -> None:

@@ -32,12 +32,16 @@ def main(descriptor: int) -> None:
         send(_carry_out(pickle.load(incoming), send))
 
 
-def _carry_out(order: messages.Order, send: Callable[[object], None]) -> object:
+def _carry_out(order: messages.Order | messages.Prepare, send: Callable[[object], None]) -> object:
     began = time.monotonic()
     send(messages.Began(began))
-    request = order.request
     try:
-        if request.centers is not None:
+        if isinstance(order, messages.Prepare):
+            # The readers take long to import, and most processes never need them.
+            from evenreach_worker.preparation import prepare
+
+            send(prepare(order.work, order.resources, send))
+        elif (request := order.request).centers is not None:
             send(evaluate(request.problem, request.centers))
         else:
             solve(

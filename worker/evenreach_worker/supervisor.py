@@ -6,15 +6,18 @@ process. Nothing is lost by that: the result follows from the events already rec
 
 import time
 from collections.abc import Callable
-from typing import Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from evenreach.errors import EvenreachError, InputError
-from evenreach.events import Event, Start, StopReason
+from evenreach.events import Event, OnStage, Stage, Start, StopReason
 from evenreach.options import Request, Resources
 from evenreach.progress import Progress
 from evenreach.results.document import Result
 from evenreach_worker import messages
 from evenreach_worker.child import Child
+
+if TYPE_CHECKING:
+    from evenreach.draft import Draft
 
 GRACE_SECONDS = 0.7
 _TICK_SECONDS = 0.02
@@ -22,6 +25,8 @@ _MEMORY_CHECK_SECONDS = 0.2
 _DELIVERY_SECONDS = 20
 _NO_START = Start()
 _DEFAULT_RESOURCES = Resources()
+
+_T = TypeVar("_T")
 
 
 class SolverError(EvenreachError):
@@ -118,16 +123,47 @@ class SolverProcess:
         should_stop: Callable[[], bool] = lambda: False,
         *,
         resources: Resources = _DEFAULT_RESOURCES,
+        on_stage: OnStage = lambda _: None,
     ) -> Result | None:
-        """Score the request's `centers`. None if stopped, or out of time, before that was done."""
-        answers: list[object] = []
+        """Score or simulate the request's `centers`. None if stopped, or out of time, before."""
         order = messages.Order(request, _NO_START, resources, request.options.time_limit)
-        self._supervise(order, answers.extend, should_stop)
-        return next((answer for answer in answers if isinstance(answer, Result)), None)
+        return self._ask(order, Result, should_stop, on_stage)
+
+    def prepare(
+        self,
+        work: "Request | Draft",
+        seconds: float,
+        should_stop: Callable[[], bool] = lambda: False,
+        *,
+        resources: Resources = _DEFAULT_RESOURCES,
+        on_stage: OnStage = lambda _: None,
+    ) -> messages.Prepared | None:
+        """Read the files and find the paths. None if stopped, or out of time, before."""
+        order = messages.Prepare(work, resources, seconds)
+        return self._ask(order, messages.Prepared, should_stop, on_stage)
+
+    def _ask(
+        self,
+        order: messages.Order | messages.Prepare,
+        answer_type: type[_T],
+        should_stop: Callable[[], bool],
+        on_stage: OnStage,
+    ) -> _T | None:
+        answers: list[_T] = []
+
+        def gather(batch: list[object]) -> None:
+            for message in batch:
+                if isinstance(message, answer_type):
+                    answers.append(message)
+                elif isinstance(message, Stage):
+                    on_stage(message)
+
+        self._supervise(order, gather, should_stop)
+        return answers[0] if answers else None
 
     def _supervise(
         self,
-        order: messages.Order,
+        order: messages.Order | messages.Prepare,
         deliver: Callable[[list[object]], None],
         should_stop: Callable[[], bool],
     ) -> StopReason | None:

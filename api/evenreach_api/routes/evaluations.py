@@ -7,7 +7,7 @@ from urllib.parse import quote
 import msgspec
 from flask import Response
 
-from evenreach.distances import Matrix, Network
+from evenreach.distances import Matrix
 from evenreach.errors import InputError
 from evenreach.jobs.document import Job
 from evenreach.options import Request
@@ -44,19 +44,21 @@ blueprint = queries.Blueprint(
 )
 def score(query: dict[str, Any]) -> Response:
     """Score `centers`, or today's plan"""
-    with read_intake(evaluation=True) as intake:
-        request = intake.request
-        job = None if _is_small(request) and not request.callback_url else enqueue(intake)[0]
+    with read_intake("evaluation") as intake:
+        request, reading = intake.request, intake.reading
+        at_once = isinstance(request, Request) and _is_small(request) and not request.callback_url
+        job = None if at_once else enqueue(intake)[0]
     if job is None:
+        assert isinstance(request, Request)
         document = msgspec.json.encode(evaluate(request.problem, request.centers or ()))
     else:
         job = wait_for_end(callers_jobs(), job.id, service().settings.evaluation_wait_seconds)
         if not job.ended:
             return accepted(job)
-        document = _collect(job, intake)
+        (document, request), reading = _collect(job, intake), job.reading
     response = result_response(document, query["format"], lambda: request.problem)
-    if intake.reading:
-        response.headers["Evenreach-Reading"] = _as_header(intake.reading)
+    if reading:
+        response.headers["Evenreach-Reading"] = _as_header(reading)
     return response
 
 
@@ -75,17 +77,20 @@ def _is_small(request: Request) -> bool:
     centers = len(request.centers or ()) + int(problem.current.sum())
     rows = centers + (len(problem.sites) if isinstance(problem.distances, Matrix) else 0)
     small = rows * users <= _SMALL_CELLS and users + centers <= _SMALL_PLACES
-    return small and not isinstance(problem.distances, Network)
+    return small and not problem.needs_routing
 
 
-def _collect(job: Job, intake: Intake) -> bytes:
+def _collect(job: Job, intake: Intake) -> tuple[bytes, Request]:
     jobs = callers_jobs()
     _, document = jobs.result(job.id)
+    request = intake.request
+    if document is not None and not isinstance(request, Request):
+        request = jobs.request(job.id)
     # Otherwise nobody knows of the job, or will ask for it again.
     if not (intake.idempotency_key or intake.request.callback_url):
         jobs.delete(job.id)
     if job.error is not None and job.error.kind == "input":
         raise InputError(*(error.as_fault() for error in job.error.errors))
-    if document is None:
+    if document is None or not isinstance(request, Request):
         raise RefusalError(409, why_no_result(job))
-    return document
+    return document, request

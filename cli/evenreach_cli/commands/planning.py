@@ -123,7 +123,7 @@ def evaluate(
     with ExitStack() as stack:
         client, limits = _place_of_work(service, stack)
         document = read_document(file, files, reading, fields, limits)
-        request = load_request(document, limits, evaluation=True)
+        request = load_request(document, limits, kind="evaluation")
         asked = _announce(request, out, None)
         if client is None:
             result = score(request.problem.with_shortest_paths(), request.centers or ())

@@ -1,7 +1,9 @@
 """A request in the form in which it is stored. Later releases must go on reading it.
 
-Format 1 is `EVRQ`, the format number (2 bytes), the length of a JSON header (8 bytes), the header,
-and then the arrays that the header lists, all little-endian.
+It is `EVRQ`, the format number (2 bytes), the length of a JSON header (8 bytes), the header, and
+then the arrays that the header lists, all little-endian. Format 2 adds fields to the header. A
+request that uses none of them is still written as format 1, so that an idempotency key holds
+across an upgrade.
 """
 
 import dataclasses
@@ -11,19 +13,31 @@ from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from evenreach.distances import Distances, Matrix, Metric, Network
+from evenreach.draft import Draft
 from evenreach.errors import EvenreachError
+from evenreach.formats import ReadOptions, Upload
 from evenreach.numbers import Floats, decimal_places
-from evenreach.options import Options, Request
+from evenreach.options import JobKind, Options, Request
 from evenreach.places import Place, Site, User
 from evenreach.problem import Problem
+from evenreach.roads import RoadMap
+from evenreach.schemas.limits import Limits
 
-FORMAT = 1
+FORMAT = 2
 
-_MAGIC = b"EVRQ"
+_MAGIC, _DRAFT_MAGIC = b"EVRQ", b"EVDR"
 _PREAMBLE = struct.Struct("<4sHQ")
 _CELLS_AT_ONCE = 1 << 18
+_BYTES_AT_ONCE = 1 << 21
+_ROAD_KINDS: dict[str, type[Network | RoadMap]] = {"network": Network, "map": RoadMap}
+# The fields of a problem and of its places that format 1 has.
+_FIRST = frozenset(
+    {"p", "q", "objective", "max_disutility", "max_relocations", "standards"}
+    | {"id", "name", "lat", "lon", "x", "y", "node", "weight", "status", "max_centers", "current"}
+)
 
 _P = TypeVar("_P", bound=Place)
 
@@ -48,6 +62,24 @@ class _Array(msgspec.Struct):
     places: int | None = None
 
 
+class _Roads(msgspec.Struct):
+    """The fields of a Network or a RoadMap. Its arrays come last, each in its own type."""
+
+    kind: str
+    fields: dict[str, Any]
+    arrays: dict[str, _Array]
+
+
+class _DraftHeader(msgspec.Struct):
+    """`files` has each upload's name and size. Their contents follow."""
+
+    kind: JobKind
+    files: dict[str, tuple[str, int]]
+    read_options: ReadOptions
+    fields: dict[str, str]
+    limits: Limits
+
+
 class _Header(msgspec.Struct, kw_only=True):
     sites: dict[str, list[Any]]
     users: dict[str, list[Any]]
@@ -60,10 +92,13 @@ class _Header(msgspec.Struct, kw_only=True):
     name: str | None
     callback_url: str | None
     centers: tuple[int, ...] | None
+    roads: _Roads | msgspec.UnsetType = msgspec.UNSET
 
 
-def encode_request(request: Request) -> list[bytes]:
+def encode_request(request: Request | Draft) -> list[bytes]:
     """Pieces of at most a few megabytes, header apart. Equal requests give equal bytes."""
+    if isinstance(request, Draft):
+        return _encode_draft(request)
     problem, distances = request.problem, request.problem.distances
     header = _Header(
         sites=_columns(Site, problem.sites),
@@ -71,9 +106,10 @@ def encode_request(request: Request) -> list[bytes]:
         distances="matrix",
         arrays=[],
         problem={
-            field.name: getattr(problem, field.name)
+            field.name: value
             for field in dataclasses.fields(problem)
             if field.name not in ("sites", "users", "distances")
+            and ((value := getattr(problem, field.name)) != field.default or field.name in _FIRST)
         },
         options=request.options,
         name=request.name,
@@ -81,55 +117,120 @@ def encode_request(request: Request) -> list[bytes]:
         centers=request.centers,
     )
     arrays: list[Floats] = []
+    roads = problem.roads
     match distances:
         case Matrix(values):
             arrays = [values]
         case Metric(kind):
             header.distances = kind
-        case Network(nodes, tails, heads, lengths, directed):
+        case Network(nodes, tails, heads, lengths, directed) if _is_bare(distances):
             header.distances, header.nodes, header.directed = "network", nodes, directed
             arrays = [tails.astype(np.float64), heads.astype(np.float64), lengths]
+            roads = None
+        case _:
+            header.distances = "roads"
     header.arrays = [_smallest_exact_form(array) for array in arrays]
-    text = msgspec.json.encode(header)
-    pieces = [_PREAMBLE.pack(_MAGIC, FORMAT, len(text)) + text]
-    for array, form in zip(arrays, header.arrays, strict=True):
-        pieces += _pack(array, form)
-    return pieces
+    pieces = [
+        piece
+        for array, form in zip(arrays, header.arrays, strict=True)
+        for piece in _pack(array, form)
+    ]
+    if roads is not None:
+        header.roads, tables = _describe_roads(roads)
+        pieces += (piece for table in tables for piece in _split(table.tobytes()))
+    fields = {*header.problem, *header.sites, *header.users}
+    number = 1 if roads is None and fields <= _FIRST else FORMAT
+    return [_with_preamble(_MAGIC, number, header), *pieces]
 
 
-def decode_request(pieces: Iterable[bytes]) -> Request:
+def decode_request(pieces: Iterable[bytes]) -> Request | Draft:
     data = memoryview(b"".join(pieces))
-    if data[: len(_MAGIC)] != _MAGIC:
+    if data[: len(_MAGIC)] not in (_MAGIC, _DRAFT_MAGIC):
         raise FormatError("The job's stored request is missing or damaged.")
-    _, number, length = _PREAMBLE.unpack_from(data)
+    magic, number, length = _PREAMBLE.unpack_from(data)
     check_format(number)
     offset = _PREAMBLE.size + length
-    header = msgspec.json.decode(data[_PREAMBLE.size : offset], type=_Header)
+    text, rest = data[_PREAMBLE.size : offset], data[offset:]
+    if magic == _DRAFT_MAGIC:
+        return _decode_draft(text, rest)
+    header = msgspec.json.decode(text, type=_Header)
     arrays = []
     for form in header.arrays:
-        packed = np.frombuffer(data, form.dtype, int(np.prod(form.shape)), offset)
-        offset += packed.nbytes
+        packed, rest = _take(form, rest)
         values = packed.astype(np.float64)
         if form.places is not None:
             values /= 10.0**form.places
             values[packed == np.iinfo(packed.dtype).max] = np.inf
-        arrays.append(values.reshape(form.shape))
-    limits: dict[str, Any] = {
-        name: tuple(value) if isinstance(value, list) else value
-        for name, value in header.problem.items()
-    }
+        arrays.append(values)
     sites, users = _places(Site, header.sites), _places(User, header.users)
-    problem = Problem(sites, users, _distances(header, arrays), **limits)
+    problem = Problem(sites, users, _distances(header, arrays, rest), **_tuples(header.problem))
     return Request(problem, header.options, header.name, header.callback_url, header.centers)
 
 
-def _distances(header: _Header, arrays: list[Floats]) -> Distances:
+def _encode_draft(draft: Draft) -> list[bytes]:
+    files = {part: (upload.name, len(upload.content)) for part, upload in draft.uploads.items()}
+    header = _DraftHeader(draft.kind, files, draft.read_options, dict(draft.fields), draft.limits)
+    contents = (piece for upload in draft.uploads.values() for piece in _split(upload.content))
+    return [_with_preamble(_DRAFT_MAGIC, FORMAT, header), *contents]
+
+
+def _decode_draft(text: memoryview, rest: memoryview) -> Draft:
+    header = msgspec.json.decode(text, type=_DraftHeader)
+    uploads = {}
+    for part, (name, size) in header.files.items():
+        uploads[part], rest = Upload(name, bytes(rest[:size])), rest[size:]
+    return Draft(header.kind, uploads, header.read_options, header.fields, header.limits)
+
+
+def _with_preamble(magic: bytes, number: int, header: msgspec.Struct) -> bytes:
+    text = msgspec.json.encode(header)
+    return _PREAMBLE.pack(magic, number, len(text)) + text
+
+
+def _distances(header: _Header, arrays: list[Floats], rest: memoryview) -> Distances:
+    roads = None if header.roads is msgspec.UNSET else _rebuild_roads(header.roads, rest)
     if header.distances == "matrix":
-        return Matrix(arrays[0])
+        return Matrix(arrays[0], roads)
     if header.distances == "network":
         tails, heads = (ends.astype(np.int64) for ends in arrays[:2])
         return Network(header.nodes, tails, heads, arrays[2], header.directed)
-    return msgspec.convert({"kind": header.distances}, Metric)
+    return roads or msgspec.convert({"kind": header.distances}, Metric)
+
+
+def _is_bare(network: Network) -> bool:
+    """Whether it holds only what format 1 has room for."""
+    return all(getattr(network, field.name) is None for field in dataclasses.fields(network)[5:])
+
+
+def _describe_roads(roads: Network | RoadMap) -> tuple[_Roads, list[NDArray[Any]]]:
+    fields = {field.name: getattr(roads, field.name) for field in dataclasses.fields(roads)}
+    tables = {name: fields.pop(name) for name in [*fields] if isinstance(fields[name], np.ndarray)}
+    forms = {name: _Array(table.shape, table.dtype.str) for name, table in tables.items()}
+    kind = next(name for name, each in _ROAD_KINDS.items() if isinstance(roads, each))
+    return _Roads(kind, fields, forms), list(tables.values())
+
+
+def _rebuild_roads(roads: _Roads, rest: memoryview) -> Network | RoadMap:
+    fields = _tuples(roads.fields)
+    for name, form in roads.arrays.items():
+        table, rest = _take(form, rest)
+        fields[name] = table.copy()
+    return _ROAD_KINDS[roads.kind](**fields)
+
+
+def _take(form: _Array, data: memoryview) -> tuple[NDArray[Any], memoryview]:
+    """The array at the start of the data, and what follows it."""
+    array = np.frombuffer(data, form.dtype, int(np.prod(form.shape)))
+    return array.reshape(form.shape), data[array.nbytes :]
+
+
+def _tuples(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: tuple(each) if isinstance(each, list) else each for name, each in fields.items()}
+
+
+def _split(content: bytes) -> Iterator[bytes]:
+    starts = range(0, len(content), _BYTES_AT_ONCE)
+    return (content[start : start + _BYTES_AT_ONCE] for start in starts)
 
 
 def _columns(kind: type[_P], places: Sequence[_P]) -> dict[str, list[Any]]:
@@ -148,7 +249,7 @@ def _places(kind: type[_P], columns: dict[str, list[Any]]) -> tuple[_P, ...]:
 
 
 def _smallest_exact_form(values: Floats) -> _Array:
-    places = decimal_places(values)
+    places = None if np.isnan(values).any() else decimal_places(values)
     if places is not None:
         largest = values.max(where=np.isfinite(values), initial=0.0) * 10.0**places
         for dtype in ("<u2", "<u4"):

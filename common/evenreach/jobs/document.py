@@ -7,9 +7,9 @@ from msgspec import Struct
 
 from evenreach.errors import Fault
 from evenreach.events import Verdict
+from evenreach.options import JobKind
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-JobKind = Literal["solve", "evaluation"]
 
 ENDED: frozenset[JobStatus] = frozenset({"succeeded", "failed", "cancelled"})
 
@@ -79,11 +79,12 @@ class JobEvent(Struct, frozen=True, omit_defaults=True):
 
     A `status` event has `status`. A `bounds` event has `lower` and `upper`, once each is known.
     A `step` event has `threshold`, `verdict`, `seconds` and `model`; for the model
-    `initial_phase`, the threshold is a radius.
+    `initial_phase`, the threshold is a radius. A `progress` event has the `stage` of reading,
+    routing or simulating and, if that is known, the `share` of the stage that is done.
     """
 
     id: int
-    type: Literal["status", "bounds", "step"]
+    type: Literal["status", "bounds", "step", "progress"]
     elapsed: float
     status: JobStatus | None = None
     lower: float | None = None
@@ -92,6 +93,8 @@ class JobEvent(Struct, frozen=True, omit_defaults=True):
     verdict: Verdict | None = None
     seconds: float | None = None
     model: str | None = None
+    stage: str | None = None
+    share: float | None = None
 
 
 class EventPage(Struct, frozen=True):

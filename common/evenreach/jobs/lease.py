@@ -7,10 +7,13 @@ from typing import Any, Literal, Self
 
 import msgspec
 
+from evenreach.draft import Draft
+from evenreach.events import Stage
+from evenreach.jobs.codec import encode_request
 from evenreach.jobs.database import Database, key, milliseconds
 from evenreach.jobs.document import JobError, JobStatus
 from evenreach.jobs.record import Checkpoint, Record
-from evenreach.jobs.store import read_request
+from evenreach.jobs.store import read_request, upload
 from evenreach.options import Request
 from evenreach.results.document import Result
 
@@ -62,8 +65,23 @@ class Lease:
     def earlier_seconds(self) -> float:
         return float(self.record["elapsed"])
 
-    def request(self) -> Request:
+    def request(self) -> Request | Draft:
         return read_request(self.database, self.job_id)
+
+    def replace_request(self, elapsed: float, request: Request, reading: str | None) -> bool:
+        """Keep the request as it was read and routed, so that nobody does that work again."""
+        pieces = encode_request(request)
+        name = key("job", self.job_id, "request", secrets.token_hex(8))
+        upload(self.database, name, pieces)
+        try:
+            return bool(self._write("replace_request", elapsed, name, len(pieces), reading or ""))
+        finally:
+            self.database.redis.unlink(name)
+
+    def report_stage(self, elapsed: float, stage: Stage) -> bool:
+        event = {"type": "progress", "elapsed": round(elapsed, 3), "stage": stage.name}
+        share = {} if stage.share is None else {"share": round(stage.share, 3)}
+        return bool(self._write("note", elapsed, msgspec.json.encode(event | share)))
 
     def standing(self) -> Standing:
         token, cancel = self.database.redis.hmget(key("job", self.job_id), "token", "cancel")

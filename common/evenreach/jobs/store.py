@@ -7,6 +7,7 @@ from itertools import chain
 
 import msgspec
 
+from evenreach.draft import Draft
 from evenreach.errors import EvenreachError
 from evenreach.jobs.codec import decode_request, encode_request
 from evenreach.jobs.database import Database, StoreError, key, milliseconds
@@ -21,6 +22,14 @@ _PIECES_AT_ONCE = 4
 
 class NoSuchJobError(EvenreachError):
     pass
+
+
+class UnreadError(EvenreachError):
+    """The job is still the files that were sent."""
+
+    def __init__(self, job: Job) -> None:
+        advice = "Send them again." if job.ended else "Wait until a worker has read them."
+        super().__init__(f"The job is {job.status}, and its files have not been read. {advice}")
 
 
 class QueueFullError(EvenreachError):
@@ -38,7 +47,7 @@ class JobStore:
 
     def submit(
         self,
-        request: Request,
+        request: Request | Draft,
         *,
         retention_seconds: float,
         most_queued: int,
@@ -48,9 +57,9 @@ class JobStore:
         """Store a queued job. Also says if it is new, and not the earlier one with that key."""
         id_ = secrets.token_hex(16)
         pieces = encode_request(request)
-        self._upload(id_, pieces)
+        upload(self.database, key("job", id_, "request"), pieces)
         fields = {
-            "kind": "solve" if request.centers is None else "evaluation",
+            "kind": request.kind,
             "retention": str(milliseconds(retention_seconds)),
             "name": request.name,
             "reading": reading,
@@ -123,8 +132,11 @@ class JobStore:
         return record.job, result
 
     def request(self, id_: str) -> Request:
-        self.get(id_)
-        return read_request(self.database, id_)
+        job = self.get(id_)
+        request = read_request(self.database, id_)
+        if isinstance(request, Draft):
+            raise UnreadError(job)
+        return request
 
     def is_large(self, id_: str) -> bool:
         """Whether the stored request has millions of distances."""
@@ -143,21 +155,26 @@ class JobStore:
             raise NoSuchJobError
         return Record(fields)
 
-    def _upload(self, id_: str, pieces: list[bytes]) -> None:
-        # In parts, so that a large matrix holds up nobody else's commands.
-        name = key("job", id_, "request")
-        for start in range(0, len(pieces), _PIECES_AT_ONCE):
-            with self.database.redis.pipeline() as pipeline:
-                pipeline.rpush(name, *pieces[start : start + _PIECES_AT_ONCE])
-                pipeline.expire(name, _UPLOAD_SECONDS).execute()
+
+def upload(database: Database, name: str, pieces: list[bytes]) -> None:
+    """In parts, so that a large matrix holds up nobody else's commands."""
+    for start in range(0, len(pieces), _PIECES_AT_ONCE):
+        with database.redis.pipeline() as pipeline:
+            pipeline.rpush(name, *pieces[start : start + _PIECES_AT_ONCE])
+            pipeline.expire(name, _UPLOAD_SECONDS).execute()
 
 
-def read_request(database: Database, id_: str) -> Request:
+def read_request(database: Database, id_: str) -> Request | Draft:
     name = key("job", id_, "request")
-    pieces: list[bytes] = []
-    while part := database.redis.lrange(name, len(pieces), len(pieces) + _PIECES_AT_ONCE - 1):
-        pieces += part
-    if not database.redis.exists(key("job", id_)):
+    while True:
+        before = database.redis.hmget(key("job", id_), "id", "revision")
+        pieces: list[bytes] = []
+        while part := database.redis.lrange(name, len(pieces), len(pieces) + _PIECES_AT_ONCE - 1):
+            pieces += part
+        # A worker replaces the request once it has read its files or found its paths.
+        if database.redis.hmget(key("job", id_), "id", "revision") == before:
+            break
+    if before[0] is None:
         raise NoSuchJobError
     return decode_request(pieces)
 

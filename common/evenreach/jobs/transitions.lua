@@ -153,6 +153,21 @@ function fenced.renew(id, lease)
   return true
 end
 
+function fenced.note(id, json)
+  add_event(id, json)
+  return true
+end
+
+function fenced.replace_request(id, upload, pieces, reading)
+  if redis.call('LLEN', upload) ~= tonumber(pieces) then return false end
+  redis.call('RENAME', upload, key('job', id, 'request'))
+  redis.call('PERSIST', key('job', id, 'request'))
+  add_one(id, 'revision')
+  set(id, 'format', FORMAT)
+  if reading ~= '' then set(id, 'reading', reading) end
+  return true
+end
+
 -- `before` counts the attempt's events ahead of these, so that a repeated call adds none twice.
 function fenced.publish(id, checkpoint, result, result_final, before, events)
   set(id, 'checkpoint', checkpoint)

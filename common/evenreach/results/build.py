@@ -10,15 +10,16 @@ from evenreach.distances import Matrix
 from evenreach.errors import name_some
 from evenreach.evaluation import broken_limits, score_plan
 from evenreach.events import InputWarning
-from evenreach.numbers import tidy
+from evenreach.numbers import SHARE_DECIMALS, tidy
 from evenreach.options import Options
 from evenreach.plan import Plan
 from evenreach.problem import Problem
-from evenreach.progress import Progress, relative_gap
+from evenreach.progress import Progress, relative_gap, stated_bounds
+from evenreach.resolution import at_most
 from evenreach.results.comparison import compare
 from evenreach.results.document import Result, Unserved, UserResult
-from evenreach.results.inspection import inspect
-from evenreach.results.summary import shown, summarise
+from evenreach.results.inspection import doubtful_units, inspect
+from evenreach.results.summary import shown, stated_objective, summarise
 
 
 def build_result(
@@ -26,17 +27,20 @@ def build_result(
 ) -> Result:
     """Needs no distances, so it stays quick after the solver has been killed."""
     plan, infeasible = progress.plan, progress.infeasible
-    objective = plan.objective if plan else None
-    lower = None if infeasible else progress.lower
+    bounds = (None if infeasible else progress.lower, plan.objective if plan else None)
+    lower, upper = stated_bounds(problem.objective, *bounds)
+    maximised = problem.objective == "max_coverage"
     result = Result(
         final=final,
         outcome=progress.outcome,
         stop_reason=progress.stop_reason if final else None,
         method=options.method,
         seconds=round(seconds, 3),
-        objective=objective,
-        lower_bound=lower,
-        gap=0.0 if progress.outcome == "optimal" else relative_gap(lower, objective),
+        objective=lower if maximised else upper,
+        lower_bound=None if maximised else lower,
+        upper_bound=upper if maximised else None,
+        gap=0.0 if progress.outcome == "optimal" else relative_gap(lower, upper),
+        unit=problem.unit,
         resolution=progress.resolution,
         proven_values=progress.proven_values if problem.objective == "lexicographic" else None,
         warnings=list(progress.inspected.warnings),
@@ -60,10 +64,14 @@ def evaluate(problem: Problem, centers: Sequence[int]) -> Result:
     """Score a given plan. It is `infeasible` if some user reaches fewer than r of its centers."""
     plan = score_plan(problem, centers)
     inspected = inspect(problem)
-    stranded = [problem.users[user].id for user in np.flatnonzero(np.isinf(plan.disutilities))]
+    unserved = np.isinf(plan.disutilities) & problem.serves_all
+    stranded = [problem.users[user].id for user in np.flatnonzero(unserved)]
     broken = list(broken_limits(problem, plan))
-    if (cap := problem.max_disutility) is not None and tidy(plan.disutilities.max()) > tidy(cap):
+    cap, floor = problem.max_disutility, problem.min_coverage
+    if cap is not None and not at_most(problem, plan.disutilities.max(), cap):
         broken.append(f"The plan leaves a user above max_disutility, {cap:g}.")
+    if floor is not None and (plan.coverage or 0) < round(floor, SHARE_DECIMALS):
+        broken.append(f"The plan's coverage is below min_coverage, {floor:g}.")
     too_few = f"Fewer than {problem.r}" if problem.r > 1 else "None"
     reason = f"{too_few} of the plan's centers can reach {name_some(stranded)}."
     result = Result(
@@ -72,9 +80,10 @@ def evaluate(problem: Problem, centers: Sequence[int]) -> Result:
         stop_reason="finished",
         method="evaluation",
         seconds=0.0,
-        objective=shown(plan.objective),
+        objective=stated_objective(problem, plan),
         lower_bound=None,
         gap=None,
+        unit=problem.unit,
         reason=reason if stranded else None,
         warnings=[*inspected.warnings, *(InputWarning("broken_limit", text) for text in broken)],
     )
@@ -88,18 +97,26 @@ def _with_plan(result: Result, problem: Problem, plan: Plan, today: Plan | None)
         users=_describe_users(problem, plan),
         summary=summarise(problem, plan),
         comparison=compare(problem, today, plan) if today else None,
+        warnings=[*result.warnings, *doubtful_units(problem, plan)],
     )
 
 
 def _describe_users(problem: Problem, plan: Plan) -> list[UserResult]:
     site_ids = [site.id for site in problem.sites]
     # A matrix's own numbers come back as they were written.
-    write = float if isinstance(problem.distances, Matrix) else tidy
+    as_written = isinstance(problem.distances, Matrix) and not problem.converts
+    write = float if as_written else tidy
+    covered = (
+        [None] * len(problem.users)
+        if plan.covered is None
+        else plan.covered.round(SHARE_DECIMALS).tolist()
+    )
     rows = zip(
         problem.users,
         plan.disutilities.tolist(),
         plan.nearest[:, : problem.r].tolist(),
         plan.distances[:, : problem.r].tolist(),
+        covered,
         strict=True,
     )
     return [
@@ -109,6 +126,7 @@ def _describe_users(problem: Problem, plan: Plan) -> list[UserResult]:
             centers=[site_ids[site] for site in nearest if site >= 0],
             distances=[write(distance) for distance in distances if distance < math.inf],
             name=user.name,
+            coverage=coverage,
         )
-        for user, disutility, nearest, distances in rows
+        for user, disutility, nearest, distances, coverage in rows
     ]

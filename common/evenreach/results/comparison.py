@@ -9,7 +9,7 @@ from evenreach.numbers import Floats, Ints
 from evenreach.plan import Plan
 from evenreach.problem import Problem
 from evenreach.results.document import Comparison, Move, Standing
-from evenreach.results.summary import shown, summarise
+from evenreach.results.summary import shown, stated_objective, summarise
 
 _MOST_PAIRS = 250_000
 
@@ -29,10 +29,11 @@ def compare(problem: Problem, today: Plan, plan: Plan) -> Comparison:
 
 def _standing(problem: Problem, plan: Plan) -> Standing:
     return Standing(
-        objective=shown(plan.objective),
+        objective=stated_objective(problem, plan),
         centers=[problem.sites[site].id for site in plan.centers],
         summary=summarise(problem, plan),
         disutilities=[shown(value) for value in plan.disutilities.tolist()],
+        nearest=[shown(value) for value in plan.distances[:, 0].tolist()],
     )
 
 

@@ -4,16 +4,18 @@ from msgspec import Struct
 
 from evenreach.events import InputWarning, Step, StopReason
 from evenreach.progress import Outcome
+from evenreach.units import Unit
 
 
 class UserResult(Struct, frozen=True, omit_defaults=True):
-    """A user's r nearest centers, nearest first."""
+    """A user's r nearest centers, nearest first. With a target, `coverage` is its own."""
 
     id: str
     disutility: float | None
     centers: list[str]
     distances: list[float]
     name: str | None = None
+    coverage: float | None = None
 
 
 class CenterResult(Struct, frozen=True):
@@ -33,6 +35,16 @@ class StandardShare(Struct, frozen=True):
     share: float
 
 
+class ZoneSummary(Struct, frozen=True):
+    """How the users of one zone are served. Those who have no zone come last, under null."""
+
+    zone: str | None
+    weight: float
+    coverage: float | None
+    mean_disutility: float | None
+    worst_disutility: float | None
+
+
 class Summary(Struct, frozen=True):
     """Means, percentiles and the Gini coefficient are of disutility, weighted by users' weights."""
 
@@ -43,6 +55,8 @@ class Summary(Struct, frozen=True):
     gini: float | None
     standards: list[StandardShare]
     centers: list[CenterResult]
+    coverage: float | None = None
+    zones: list[ZoneSummary] = []
 
 
 class Move(Struct, frozen=True, rename={"origin": "from", "destination": "to"}):
@@ -53,12 +67,13 @@ class Move(Struct, frozen=True, rename={"origin": "from", "destination": "to"}):
 
 
 class Standing(Struct, frozen=True):
-    """How one plan does. `disutilities` follows the order of the users."""
+    """How one plan does. `disutilities` and `nearest` distances follow the order of the users."""
 
     objective: float | None
     centers: list[str]
     summary: Summary
     disutilities: list[float | None]
+    nearest: list[float | None] = []
 
 
 class Comparison(Struct, frozen=True):
@@ -87,7 +102,9 @@ class Result(Struct, frozen=True, kw_only=True):
     seconds: float
     objective: float | None
     lower_bound: float | None
+    upper_bound: float | None = None
     gap: float | None
+    unit: Unit | None = None
     resolution: float | None = None
     reason: str | None = None
     proven_values: int | None = None

@@ -9,16 +9,19 @@ from evenreach.errors import name_some
 from evenreach.evaluation import score_plan
 from evenreach.events import InputWarning, Inspected
 from evenreach.numbers import Floats
+from evenreach.plan import Plan
 from evenreach.problem import Problem
 
 _MOST_IDS = 100
+# The nearest two units of time are a factor of 24 apart.
+_FAR_APART = 12
 _SAMPLE_CELLS = 1_000_000
 _USUAL_CODES = (999, 9999, 99999, 999999, 9999999, 32767, 65535)
 
 
 def inspect(problem: Problem) -> Inspected:
     today = np.repeat(np.arange(len(problem.sites)), problem.current)
-    warnings: list[InputWarning] = []
+    warnings = list(_cap_that_shrinks(problem))
     if isinstance(problem.distances, Matrix):
         warnings += _zero_users(problem, problem.distances.values)
         warnings += _unreachable_codes(problem, problem.distances.values)
@@ -37,6 +40,38 @@ def remote_users(problem: Problem, best: Floats, objective: float) -> Iterator[I
             "open. Check its distances, add a site near it, or use the lexicographic objective "
             "to serve the others as well as possible too.",
             (id_,),
+        )
+
+
+def doubtful_units(problem: Problem, plan: Plan) -> Iterator[InputWarning]:
+    """Warn of a standard or target that is far from all of the plan's trips."""
+    nearest = plan.distances[:, 0]
+    trips = nearest[np.isfinite(nearest) & (nearest > 0)]
+    if not len(trips):
+        return
+    typical, longest = float(np.median(trips)), float(trips.max())
+    limits = [("standard", limit) for limit in problem.standards]
+    if problem.targets is not None:
+        limits.append(("target", float(np.median(problem.targets))))
+    for word, limit in limits:
+        if limit > longest * _FAR_APART or 0 < limit < typical / _FAR_APART:
+            unit = f" {problem.unit}" if problem.unit else ""
+            yield InputWarning(
+                "doubtful_unit",
+                f"The {word} of {limit:g}{unit} is far from this plan's trips, which are typically "
+                f"{typical:.3g} and at most {longest:.3g}{unit}. Check the units: `distances.unit` "
+                f"(--input-unit) is that of the distances, and `unit` that of the {word}.",
+            )
+
+
+def _cap_that_shrinks(problem: Problem) -> Iterator[InputWarning]:
+    busy, total = problem.busy_fraction, sum(problem.q)
+    if busy is not None and problem.max_disutility is not None and problem.given_q is None:
+        yield InputWarning(
+            "q_not_normalized",
+            f"With a busy fraction of {busy:g}, the weights of q add up to {total:.3g} and not to "
+            "1. So the busier the centers are, the easier max_disutility is to keep. Set "
+            "normalize_q to make a disutility a weighted mean of the trips.",
         )
 
 

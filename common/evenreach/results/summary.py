@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from evenreach.evaluation import weigh
+from evenreach.evaluation import share, weigh
 from evenreach.numbers import Floats, tidy
 from evenreach.plan import Plan
 from evenreach.problem import Problem
-from evenreach.results.document import CenterResult, StandardShare, Summary
+from evenreach.resolution import at_most, weighted_percentiles
+from evenreach.results.document import CenterResult, StandardShare, Summary, ZoneSummary
 
 _PERCENTILES = (50, 90, 95, 99)
 
@@ -18,22 +19,33 @@ def shown(value: float) -> float | None:
     return tidy(value) if math.isfinite(value) else None
 
 
+def stated_objective(problem: Problem, plan: Plan) -> float | None:
+    return plan.coverage if problem.objective == "max_coverage" else shown(plan.objective)
+
+
 def summarise(problem: Problem, plan: Plan) -> Summary:
     values, weights = plan.disutilities, problem.weights
     worst = float(values.max())
-    # Equal disutilities can differ in their last binary digits.
-    worst_users = np.flatnonzero(values >= worst * (1 - 1e-14))
+    worst_users = np.flatnonzero(at_most(problem, worst, values))
     all_served = math.isfinite(worst)
-    percentiles = np.percentile(values, _PERCENTILES, weights=weights, method="inverted_cdf")
+    percentiles = weighted_percentiles(values, weights, _PERCENTILES)
     return Summary(
         worst_users=[problem.users[user].id for user in worst_users],
         worst_disutility=shown(worst),
-        mean_disutility=_statistic(np.average(values, weights=weights)) if all_served else None,
+        mean_disutility=_mean(values, weights),
         percentiles={str(k): shown(v) for k, v in zip(_PERCENTILES, percentiles, strict=True)},
         gini=round(_gini(values, weights), 4) if all_served else None,
-        standards=[_share_within(limit, plan, weights) for limit in problem.standards],
+        standards=[_share_within(problem, plan, limit) for limit in problem.standards],
         centers=_describe_centers(problem, plan),
+        coverage=plan.coverage,
+        zones=_describe_zones(problem, plan),
     )
+
+
+def _mean(values: Floats, weights: Floats) -> float | None:
+    if not (weights.any() and np.isfinite(values).all()):
+        return None
+    return _statistic(np.average(values, weights=weights))
 
 
 def _statistic(value: float) -> float:
@@ -51,9 +63,21 @@ def _gini(values: Floats, weights: Floats) -> float:
     return max(0.0, float(1 - area))
 
 
-def _share_within(limit: float, plan: Plan, weights: Floats) -> StandardShare:
-    within = weights[plan.distances[:, 0] <= limit].sum()
-    return StandardShare(limit, round(float(within / weights.sum()), 6))
+def _share_within(problem: Problem, plan: Plan, limit: float) -> StandardShare:
+    within = problem.weights[at_most(problem, plan.distances[:, 0], limit)].sum()
+    return StandardShare(limit, round(float(within / problem.weights.sum()), 6))
+
+
+def _describe_zones(problem: Problem, plan: Plan) -> list[ZoneSummary]:
+    described = []
+    for zone, users in problem.zones.items():
+        values, weights = plan.disutilities[users], problem.weights[users]
+        coverage = None
+        if plan.covered is not None and weights.any():
+            coverage = share(plan.covered[users], weights)
+        mean, worst = _mean(values, weights), shown(values.max())
+        described.append(ZoneSummary(zone, tidy(weights.sum()), coverage, mean, worst))
+    return described
 
 
 def _describe_centers(problem: Problem, plan: Plan) -> list[CenterResult]:

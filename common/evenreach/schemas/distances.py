@@ -1,14 +1,20 @@
-"""The three kinds of `distances` on the wire."""
+"""The three kinds of `distances` on the wire.
 
-from typing import Any
+Within one process there is a fourth: `roads` holds distances that have been built already, by a
+reader or for an earlier job.
+"""
+
+from typing import Any, get_args
 
 import numpy as np
 from marshmallow import ValidationError, fields, post_load, validates_schema
 
 from evenreach.distances import Distances, Matrix, Metric, Network
+from evenreach.errors import Fault, InputError
 from evenreach.schemas.fields import Choice, Flag, Id, Items, StrictSchema
 from evenreach.schemas.limits import MAX_NUMBER
 from evenreach.schemas.matrix import MatrixField, distance_error
+from evenreach.units import Unit
 
 _KINDS = ("matrix", "metric", "network")
 
@@ -69,6 +75,13 @@ class DistancesSchema(StrictSchema):
     network = fields.Nested(
         NetworkSchema, error_messages={"null": "Give an object with `edges`, or leave this out."}
     )
+    unit = Choice("What the given numbers are. haversine is always km.", get_args(Unit))
+
+    def load(self, data: Any, **kwargs: Any) -> Any:
+        if isinstance(data, dict) and isinstance(built := data.get("roads"), Distances):
+            others = {name: value for name, value in data.items() if name != "roads"}
+            return built, super().load(others | {"metric": "euclidean"}, **kwargs)[1]
+        return super().load(data, **kwargs)
 
     @validates_schema
     def _check_one_kind(self, data: dict[str, Any], **kwargs: object) -> None:
@@ -78,18 +91,24 @@ class DistancesSchema(StrictSchema):
             raise ValidationError(f"Give exactly one of matrix, metric and network{found}.")
         if "rows" in data and "matrix" not in data:
             raise ValidationError("This applies only to a matrix. Leave it out.", "rows")
+        if data.get("metric") == "haversine" and data.get("unit", "km") != "km":
+            message = "haversine gives km. Leave this out, and ask for another with `unit`."
+            raise ValidationError(message, "unit")
 
     @post_load
-    def _build(self, data: dict[str, Any], **kwargs: object) -> Distances:
+    def _build(self, data: dict[str, Any], **kwargs: object) -> tuple[Distances, Unit | None]:
+        unit = data.get("unit")
         if "matrix" in data:
             values = data["matrix"].T if data.get("rows") == "users" else data["matrix"]
-            return Matrix(np.ascontiguousarray(values))
-        return Metric(data["metric"]) if "metric" in data else data["network"]
+            return Matrix(np.ascontiguousarray(values)), unit
+        return Metric(data["metric"]) if "metric" in data else data["network"], unit
 
 
 def dump_distances(distances: Distances) -> dict[str, Any]:
     match distances:
-        case Matrix(values):
+        case Matrix(_, Network() as network):
+            return dump_distances(network)
+        case Matrix(values) if not np.isnan(values[:, 0]).any():
             rows = [np.where(np.isinf(row), np.array(None), row).tolist() for row in values]
             return {"matrix": rows}
         case Metric(kind):
@@ -98,3 +117,5 @@ def dump_distances(distances: Distances) -> dict[str, Any]:
             ends = zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True)
             edges = [[nodes[tail], nodes[head], length] for tail, head, length in ends]
             return {"network": {"edges": edges, "directed": directed}}
+    message = "The travel times have not been found yet. Wait for the job, or leave them out."
+    raise InputError(Fault("distances", message))

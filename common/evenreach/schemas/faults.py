@@ -6,8 +6,7 @@ from itertools import islice
 from marshmallow import ValidationError
 from marshmallow.exceptions import SCHEMA
 
-from evenreach.errors import Fault, InputError
-from evenreach.problem import MAX_FAULTS
+from evenreach.errors import MAX_FAULTS, Fault, InputError
 
 Path = tuple[str | int, ...]
 

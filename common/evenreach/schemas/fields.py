@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Real
@@ -10,8 +11,10 @@ from urllib.parse import urlsplit
 
 from marshmallow import RAISE, Schema, ValidationError, fields, pre_load
 
-from evenreach.problem import MAX_FAULTS
+from evenreach.errors import MAX_FAULTS
 from evenreach.schemas.limits import MAX_ID_LENGTH, MAX_NUMBER, MAX_URL_LENGTH
+
+JOB_ID = "[0-9a-f]{32}"
 
 _MOST_KEYS = 200
 _ABSENT: dict[str, Any] = {
@@ -185,6 +188,17 @@ class Id(Text):
         if isinstance(value, str) and not value:
             raise ValidationError("This is empty. Give an id of at least one character.")
         return super().read(value)
+
+
+class JobId(Text):
+    def __init__(self, description: str, **kwargs: Any) -> None:
+        super().__init__(description, MAX_ID_LENGTH, **kwargs)
+        self.metadata = {**self.metadata, "pattern": f"^{JOB_ID}$"}
+
+    def read(self, value: Any) -> str:
+        if not re.fullmatch(JOB_ID, text := super().read(value)):
+            raise ValidationError(f"Give a job's id, 32 digits and letters; not {quote(value)}.")
+        return text
 
 
 class WebAddress(Text):

@@ -8,8 +8,7 @@ from typing import Any
 
 from marshmallow import ValidationError
 
-from evenreach.errors import Fault, InputError, name_some
-from evenreach.problem import MAX_FAULTS
+from evenreach.errors import MAX_FAULTS, Fault, InputError, name_some
 from evenreach.schemas.faults import field_name
 from evenreach.schemas.fields import Flag, Items, Number, quote, unknown_name
 from evenreach.schemas.limits import MAX_CENTERS
@@ -21,9 +20,9 @@ Sites = list[dict[str, Any]]
 _OPTIONS = {
     name: field
     for name, field in RequestSchema().fields.items()
-    if name not in ("sites", "users", "distances", "centers")
+    if name not in ("sites", "users", "distances", "centers", "required", "forbidden")
 }
-_SITE_OPTIONS = {
+SITE_OPTIONS = {
     "required": "Sites that must have a center: ids or names, with commas between them.",
     "forbidden": "Sites that must not have a center: ids or names, with commas between them.",
     "max_centers": "How many centers a site can hold: `2` for all, `north=3` for one, or both.",
@@ -33,7 +32,8 @@ _SITE_OPTIONS = {
 #: Every field that `apply_fields` takes, with its description.
 FORM_FIELDS: dict[str, str] = {
     **{name: field.metadata["description"] for name, field in _OPTIONS.items()},
-    **_SITE_OPTIONS,
+    "input_unit": "What the given distances are: seconds, minutes, hours, days, m, km or miles.",
+    **SITE_OPTIONS,
 }
 _FLAG_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
@@ -56,32 +56,46 @@ def apply_fields(document: Mapping[str, Any], fields: Mapping[str, str]) -> dict
 
     for name in filter(_OPTIONS.__contains__, given):
         attempt(name, _set_option)
-    if given.keys() & _SITE_OPTIONS.keys() and (sites := list_sites(document)):
+    if "input_unit" in given and isinstance(distances := document.get("distances"), Mapping):
+        changes["distances"] = {**distances, "unit": given["input_unit"]}
+    if given.keys() & SITE_OPTIONS.keys() and (sites := list_sites(document)):
         finder = SiteFinder(sites)
         changes["sites"] = sites
-        for name in filter(_SITE_OPTIONS.__contains__, given):
+        document = _without_lists(document, sites, finder)
+        for name in filter(SITE_OPTIONS.__contains__, given):
             attempt(name, _SITE_STEPS[name], finder, given)
     if faults:
         raise InputError(*faults)
-    return {**_without_superseded(document, changes), **changes}
+    return {**without_superseded(document, changes), **changes}
 
 
-def _without_superseded(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def without_superseded(document: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Drop what the document says of a question that the fields ask in another way."""
     kept = dict(document)
     dropped: list[str] = []
-    if "q" in changes:
+    if changes.get("q") is not None:
         dropped += ["busy_fraction", "r"]
-    if "busy_fraction" in changes:
+    if changes.get("busy_fraction") is not None:
         dropped.append("q")
         if isinstance(q := kept.get("q"), list) and q:
             kept["r"] = len(q)
-    objective = changes.get("objective", "").lower()
-    if objective == "fewest_centers":
-        dropped.append("p")
-    elif objective in ("minmax", "lexicographic"):
+    objective = str(changes.get("objective", "")).lower()
+    if objective:
+        dropped.append("p" if objective == "fewest_centers" else "min_coverage")
+    if objective in ("minmax", "lexicographic"):
         dropped.append("max_disutility")
     return {name: value for name, value in kept.items() if name not in dropped}
+
+
+def _without_lists(document: Mapping[str, Any], sites: Sites, finder: SiteFinder) -> dict[str, Any]:
+    """Turn the document's own lists into statuses, which the fields can then overrule."""
+    kept = dict(document)
+    for status in ("required", "forbidden"):
+        ids = kept.get(status)
+        if isinstance(ids, list) and all(finder.has_id(str(id_)) for id_ in ids):
+            for id_ in kept.pop(status):
+                sites[finder.find(str(id_))]["status"] = status
+    return kept
 
 
 def _set_option(name: str, text: str, changes: dict[str, Any]) -> None:

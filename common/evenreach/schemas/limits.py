@@ -6,6 +6,8 @@ from dataclasses import dataclass
 MAX_NUMBER = 1e15
 MIN_Q = 1e-30
 MAX_Q = 1_000_000
+MIN_SPEED = 0.1
+MAX_SPEED = 10_000
 MAX_CENTERS = 1_000_000
 MAX_CENTERS_AT_SITE = 1000
 MAX_SEED = 2**31 - 1

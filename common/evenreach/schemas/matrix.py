@@ -8,8 +8,8 @@ import msgspec
 import numpy as np
 from marshmallow import ValidationError
 
+from evenreach.errors import MAX_FAULTS
 from evenreach.numbers import Floats
-from evenreach.problem import MAX_FAULTS
 from evenreach.schemas.fields import Value, is_number, quote
 from evenreach.schemas.limits import MAX_NUMBER
 

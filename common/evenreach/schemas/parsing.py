@@ -10,8 +10,7 @@ from typing import Any
 import msgspec
 from marshmallow import ValidationError
 
-from evenreach.errors import Fault, InputError
-from evenreach.problem import MAX_FAULTS
+from evenreach.errors import MAX_FAULTS, Fault, InputError
 from evenreach.schemas.faults import Path, fault_at, input_error
 from evenreach.schemas.limits import DEFAULT_LIMITS, Limits
 from evenreach.schemas.matrix import read_rows

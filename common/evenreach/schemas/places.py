@@ -1,11 +1,12 @@
 """Sites and users on the wire."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from marshmallow import ValidationError, fields
 
-from evenreach.places import Place, SiteStatus
+from evenreach.places import Place, Site, SiteStatus, User
+from evenreach.schemas.faults import input_error
 from evenreach.schemas.fields import Choice, Id, Items, Number, StrictSchema, Text, Whole
 from evenreach.schemas.limits import MAX_CENTERS_AT_SITE, MAX_NAME_LENGTH, MAX_NUMBER
 
@@ -26,6 +27,8 @@ class UserSchema(PlaceSchema):
     weight = Number(
         "Population or calls. It weighs means and shares, never the worst case.", load_default=1.0
     )
+    target = Number("Its own target, which wins over the request's.", load_default=None)
+    zone = Id("A label to report by, such as urban or rural.", load_default=None)
 
 
 class SiteSchema(PlaceSchema):
@@ -38,6 +41,7 @@ class SiteSchema(PlaceSchema):
     )
     max_centers = Whole("How many centers it can hold.", 1, MAX_CENTERS_AT_SITE, load_default=1)
     current = Whole("How many centers it has today.", 0, MAX_CENTERS_AT_SITE, load_default=0)
+    delay = Number("Added to every trip from here, on top of the request's.", load_default=0.0)
 
 
 class Places(Items):
@@ -54,6 +58,15 @@ class Places(Items):
             return self.build(**{name: known[name].read(value) for name, value in item.items()})
         except (AttributeError, KeyError, TypeError, ValidationError):
             return self.build(**self.schema.load(item))
+
+
+def load_places(role: str, document: object) -> tuple[Place, ...]:
+    """The `sites` or `users` of a request by themselves; none if they were left out."""
+    field = Places("", SiteSchema, Site) if role == "sites" else Places("", UserSchema, User)
+    try:
+        return cast(tuple[Place, ...], field.deserialize(document) or ())
+    except ValidationError as error:
+        raise input_error(error, (role,)) from None
 
 
 def dump_place(place: Place, schema: PlaceSchema) -> dict[str, Any]:

@@ -1,65 +1,88 @@
 """A request on the wire, and the way from it to a `Request` and back."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from evenreach.distances import Matrix
+from evenreach.distances import Matrix, Metric
 from evenreach.errors import Fault, InputError, name_some
-from evenreach.options import Options, Request
-from evenreach.places import Site, User
+from evenreach.options import JobKind, Options, Request
+from evenreach.places import Site, SiteStatus, User
 from evenreach.problem import Problem
+from evenreach.roads import RoadMap
 from evenreach.schemas.distances import dump_distances
 from evenreach.schemas.limits import DEFAULT_LIMITS, Limits
 from evenreach.schemas.parsing import parse_json
 from evenreach.schemas.places import SiteSchema, UserSchema, dump_place
-from evenreach.schemas.rules import option_faults, weights
+from evenreach.schemas.rules import default_r, option_faults, weights
+from evenreach.schemas.sizes import check_counts
 from evenreach.schemas.top_level import RequestSchema, load_fields
 
-__all__ = ["RequestSchema", "dump_request", "load_request", "parse_json"]
+__all__ = ["RequestSchema", "check_fields", "dump_request", "load_request", "parse_json"]
 
-_PROBLEM_FIELDS = ("p", "objective", "max_disutility", "max_relocations", "standards")
+_STATUSES: tuple[SiteStatus, ...] = ("required", "forbidden")
+_PROBLEM_FIELDS = (
+    *("p", "objective", "max_disutility", "max_relocations", "standards"),
+    *("target", "min_coverage", "speed", "delay"),
+)
 
 
 def load_request(
-    document: object, limits: Limits = DEFAULT_LIMITS, *, evaluation: bool = False
+    document: object, limits: Limits = DEFAULT_LIMITS, *, kind: JobKind = "solve"
 ) -> Request:
     """Validate decoded JSON, whose matrix may also be an array with infinity for unreachable.
 
-    An `evaluation` needs no `p`, and its `centers` default to today's plan.
+    Only a solve needs `p`. For the other kinds, `centers` default to today's plan.
     """
-    data = load_fields(document, limits)
-    if faults := list(option_faults(data, limits, evaluation=evaluation)):
-        raise InputError(*faults)
+    data = check_fields(document, limits, kind=kind)
     try:
         problem = _build_problem(data)
     except InputError as error:
         raise InputError(*_as_written(error.faults, data)) from None
-    data.setdefault("time_limit", min(Options.time_limit, limits.max_time_limit))
+    if isinstance(problem.distances, Metric) and len(set(problem.delays)) > 1:
+        # The nearest site is no longer the nearest point, so the solver needs a matrix.
+        check_counts("sites", len(problem.sites), len(problem.users), limits)
+    data["time_limit"] = min(data.get("time_limit", Options.time_limit), limits.max_time_limit)
     return Request(
         problem,
         Options(**{name: data[name] for name in asdict(Options())}),
         name=data["name"],
         callback_url=data["callback_url"],
-        centers=_find_centers(problem, data["centers"]) if evaluation else None,
+        centers=None if kind == "solve" else _find_centers(problem, data["centers"]),
     )
+
+
+def check_fields(document: object, limits: Limits, *, kind: JobKind) -> dict[str, Any]:
+    """The fields, each valid and all going together."""
+    data = load_fields(document, limits)
+    data["r"] = data["r"] or default_r(data, limits)
+    if data["unit"] is None and (data["speed"] or isinstance(data["distances"], RoadMap)):
+        data["unit"] = "minutes"
+    if faults := list(option_faults(data, limits, evaluation=kind != "solve")):
+        raise InputError(*faults)
+    return data
 
 
 def dump_request(request: Request, *, distances: bool = True) -> dict[str, Any]:
     """The JSON-ready document that loads as this request."""
     problem = request.problem
     site_schema, user_schema = SiteSchema(), UserSchema()
+    unit = {"unit": problem.input_unit} if problem.input_unit else {}
     document = {
         "name": request.name,
         **{name: getattr(problem, name) for name in _PROBLEM_FIELDS},
-        "q": list(problem.q),
+        "q": list(problem.given_q or problem.q),
+        "normalize_q": problem.given_q is not None or None,
         "standards": list(problem.standards) or None,
+        "unit": problem.wanted_unit,
+        "delay": problem.delay or None,
         **asdict(request.options),
         "callback_url": request.callback_url,
         "centers": request.centers and [problem.sites[site].id for site in request.centers],
         "sites": [dump_place(site, site_schema) for site in problem.sites],
         "users": [dump_place(user, user_schema) for user in problem.users],
-        "distances": dump_distances(problem.distances) if distances else None,
+        "distances": dump_distances(problem.distances) | unit if distances else None,
     }
     return {name: value for name, value in document.items() if value is not None}
 
@@ -68,11 +91,36 @@ def _build_problem(data: Mapping[str, Any]) -> Problem:
     sites, users, distances = data["sites"], data["users"], data["distances"]
     if isinstance(distances, Matrix):
         rows, columns = distances.values.shape
-        sites = sites or tuple(Site(str(row + 1)) for row in range(rows))
         users = users or tuple(User(str(column + 1)) for column in range(columns))
+        if distances.roads is None:
+            sites = sites or tuple(Site(str(row + 1)) for row in range(rows))
     sites = sites or tuple(Site(u.id, u.name, u.lat, u.lon, u.x, u.y, u.node) for u in users)
-    options = {name: data[name] for name in _PROBLEM_FIELDS}
-    return Problem(sites, users, distances, q=weights(data), **options)
+    q = given_q = weights(data)
+    if data["normalize_q"]:
+        q = tuple(weight / math.fsum(given_q) for weight in given_q)
+    return Problem(
+        _with_statuses(sites, data),
+        users,
+        distances,
+        q=q,
+        given_q=given_q if data["normalize_q"] else None,
+        input_unit=data["input_unit"],
+        wanted_unit=data["unit"],
+        **{name: data[name] for name in _PROBLEM_FIELDS},
+    )
+
+
+def _with_statuses(sites: tuple[Site, ...], data: Mapping[str, Any]) -> tuple[Site, ...]:
+    """The lists of required and forbidden sites win over the sites' own statuses."""
+    required, forbidden = (_find_sites(sites, name, data[name] or ()) for name in _STATUSES)
+    if both := [sites[site].id for site in sorted({*required} & {*forbidden})]:
+        message = f"Both required and forbidden: {name_some(both)}. Choose one of the two."
+        raise InputError(Fault("forbidden", message))
+    changed = list(sites)
+    for status, chosen in zip(_STATUSES, (required, forbidden), strict=True):
+        for site in chosen:
+            changed[site] = replace(sites[site], status=status)
+    return tuple(changed)
 
 
 def _as_written(faults: tuple[Fault, ...], data: Mapping[str, Any]) -> Iterator[Fault]:
@@ -95,9 +143,13 @@ def _find_centers(problem: Problem, ids: tuple[str, ...] | None) -> tuple[int, .
             message = "There is no plan to score. Give `centers`, or today's plan as `current`."
             raise InputError(Fault("centers", message))
         return tuple(today)
-    positions = {site.id: index for index, site in enumerate(problem.sites)}
+    return _find_sites(problem.sites, "centers", ids)
+
+
+def _find_sites(sites: tuple[Site, ...], field: str, ids: tuple[str, ...]) -> tuple[int, ...]:
+    positions = {site.id: index for index, site in enumerate(sites)} if ids else {}
     if unknown := [id_ for id_ in dict.fromkeys(ids) if id_ not in positions]:
         some = name_some(list(positions), 3)
         message = f"No site has the id {name_some(unknown)}. Use the sites' ids: {some}."
-        raise InputError(Fault("centers", message))
+        raise InputError(Fault(field, message))
     return tuple(positions[id_] for id_ in ids)

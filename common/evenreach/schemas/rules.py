@@ -1,29 +1,39 @@
 """Which of a request's options go together. Each rule takes the fields as the schema read them."""
 
 from collections.abc import Iterator, Mapping
-from decimal import Decimal
 from typing import Any
 
-from evenreach.distances import Matrix
+from evenreach.distances import Matrix, Metric
 from evenreach.errors import Fault, name_some
-from evenreach.numbers import tidy
+from evenreach.problem import busy_weights
 from evenreach.schemas.limits import MAX_CENTERS, MIN_Q, Limits
 from evenreach.schemas.sizes import way_out
+from evenreach.units import Unit, is_length, is_time
 
 Fields = Mapping[str, Any]
 
 
 def weights(data: Fields) -> tuple[float, ...]:
-    """q as given, or from the chance that a center is busy: q_k = (1 − b) b^(k−1)."""
+    """q as given, or from the chance that a center is busy."""
     if data["busy_fraction"] is None:
         return data["q"] or (1.0,)
-    busy = Decimal(repr(data["busy_fraction"]))
-    return tuple(tidy(float((1 - busy) * busy**rank)) for rank in range(data["r"]))
+    return busy_weights(data["busy_fraction"], data["r"])
+
+
+def default_r(data: Fields, limits: Limits) -> int | None:
+    """Expected coverage counts every center, as far as the weights and the limit go."""
+    busy, count = data["busy_fraction"], data["p"] or len(data["centers"] or ())
+    if busy in (None, 1) or data["objective"] != "max_coverage" or not count:
+        return None
+    return sum(weight >= MIN_Q for weight in busy_weights(busy, min(count, limits.max_r)))
 
 
 def option_faults(data: Fields, limits: Limits, *, evaluation: bool) -> Iterator[Fault]:
     yield from _weight_faults(data, limits)
     yield from _objective_faults(data, evaluation=evaluation)
+    yield from _unit_faults(data)
+    if data["based_on"] is not None:
+        yield Fault("based_on", "Only a service knows earlier jobs. Send this request to it.")
     if data["users"] is None and not isinstance(data["distances"], Matrix):
         yield Fault("users", 'Only a matrix can do without users. List them: [{"id": "a"}, …].')
     if sum(site.current for site in data["sites"] or ()) > MAX_CENTERS:
@@ -69,20 +79,48 @@ def _weight_faults(data: Fields, limits: Limits) -> Iterator[Fault]:
 def _objective_faults(data: Fields, *, evaluation: bool) -> Iterator[Fault]:
     objective, capped = data["objective"], data["max_disutility"] is not None
     if objective == "fewest_centers":
-        if not capped:
-            message = "fewest_centers needs the worst disutility that you accept. Add it."
+        if not capped and data["min_coverage"] is None:
+            message = (
+                "fewest_centers needs the worst disutility that you accept, or min_coverage with "
+                "a target. Add one."
+            )
             yield Fault("max_disutility", message)
         if data["p"] is not None:
             yield Fault("p", "fewest_centers finds the number of centers itself. Leave p out.")
         return
     if data["p"] is None and not evaluation:
         yield Fault("p", "Say how many centers to place, such as 5.")
-    if capped and objective != "minsum":
+    if data["min_coverage"] is not None:
+        message = f"This goes with fewest_centers, not {objective}. Choose that, or leave it out."
+        yield Fault("min_coverage", message)
+    if capped and objective not in ("minsum", "max_coverage"):
         yield Fault(
             "max_disutility",
-            f"This goes with the objectives fewest_centers and minsum, not {objective}. "
-            "Choose one of those, or leave it out.",
+            f"This goes with the objectives fewest_centers, minsum and max_coverage, not "
+            f"{objective}. Choose one of those, or leave it out.",
         )
+
+
+def _unit_faults(data: Fields) -> Iterator[Fault]:
+    given: Unit | None = "km" if data["distances"] == Metric("haversine") else data["input_unit"]
+    wanted, speed = data["unit"], data["speed"]
+    if given is None and (wanted or speed):
+        message = (
+            f"To give the result in {wanted}, say what the distances are: seconds, minutes, hours, "
+            "days, m, km or miles (--input-unit, field input_unit)."
+        )
+        yield Fault("distances.unit", message)
+    elif is_time(given) and is_length(wanted):
+        yield Fault(
+            "unit", f"The distances are {given}, which do not give {wanted}. Choose a time."
+        )
+    elif is_length(given) and is_time(wanted) and speed is None:
+        yield Fault(
+            "speed", f"From {given} to {wanted} takes a speed in km/h. Give one, such as 60."
+        )
+    elif speed is not None and not (is_length(given) and is_time(wanted)):
+        message = f"A speed turns lengths into times, not {given} into {wanted}. Leave it out."
+        yield Fault("speed", message)
 
 
 def _paper_faults(data: Fields) -> Iterator[Fault]:

@@ -66,6 +66,9 @@ class SiteFinder:
     def id(self, index: int) -> str:
         return self._ids[index]
 
+    def has_id(self, label: str) -> bool:
+        return label in self._exact
+
     def knows(self, label: str) -> bool:
         return label in self._exact or _fold(label) in self._loose
 

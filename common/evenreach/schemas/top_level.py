@@ -16,6 +16,7 @@ from evenreach.schemas.fields import (
     Flag,
     Id,
     Items,
+    JobId,
     Number,
     StrictSchema,
     Text,
@@ -25,6 +26,7 @@ from evenreach.schemas.fields import (
 from evenreach.schemas.limits import MAX_CENTERS, Limits
 from evenreach.schemas.places import Places, SiteSchema, UserSchema
 from evenreach.schemas.sizes import check_sizes
+from evenreach.units import Unit
 
 _NO_DISTANCES = "Give the distances: an object with a `matrix`, a `metric` or a `network`."
 
@@ -40,9 +42,25 @@ class RequestSchema(StrictSchema):
     users = Places('Who is served. Left out with a matrix: "1", "2", …', UserSchema, User)
     distances = fields.Nested(
         DistancesSchema,
-        required=True,
-        error_messages={"required": _NO_DISTANCES, "null": _NO_DISTANCES},
+        error_messages={"null": _NO_DISTANCES},
     )
+    based_on = JobId(
+        "A job of yours. Its request is taken, with the fields given here in place of its own.",
+        load_default=None,
+    )
+    unit = Choice(
+        "The unit of the result, and of target, standards, max_disutility and delay. By default "
+        "that of the distances; minutes for a map extract, or with a speed.",
+        get_args(Unit),
+        load_default=None,
+    )
+    speed = Number(
+        "In km/h, to turn lengths into times.",
+        bounds.MIN_SPEED,
+        bounds.MAX_SPEED,
+        load_default=None,
+    )
+    delay = Number("Added to every trip from a site: call handling and turnout.", load_default=0.0)
     p = Whole(
         "At most this many centers, required ones included.", 1, MAX_CENTERS, load_default=None
     )
@@ -61,15 +79,32 @@ class RequestSchema(StrictSchema):
         load_default=None,
     )
     r = Whole("With busy_fraction: how many nearest centers count.", 1, 1000, load_default=None)
+    normalize_q = Flag(
+        "Divide q by its sum, so that a disutility is a weighted mean and compares across q.",
+        load_default=False,
+    )
     objective = Choice(
-        "What to minimise: the worst disutility; the worst, then the second worst and so on; the "
-        "weighted sum; or the number of centers.",
+        "What to seek: the least worst disutility; the worst, then the second worst and so on; the "
+        "least weighted sum; the fewest centers; or the greatest coverage.",
         get_args(Objective),
         load_default="minmax",
     )
     max_disutility = Number(
-        "No user may be above this. fewest_centers needs it in place of p; minsum may have it.",
+        "No user may be above this. For fewest_centers, minsum and max_coverage.",
         load_default=None,
+    )
+    target = Number("A center covers a user when it is at most this far away.", load_default=None)
+    min_coverage = Number(
+        "For fewest_centers: the coverage to reach, as a share such as 0.9.",
+        0,
+        1,
+        load_default=None,
+    )
+    required = Items(
+        "The ids of sites that must have a center.", Id(), '["north"]', fewest=0, load_default=None
+    )
+    forbidden = Items(
+        "The ids of sites that must not.", Id(), '["south"]', fewest=0, load_default=None
     )
     max_relocations = Whole(
         "At most this many of today's centers leave their site.", 0, MAX_CENTERS, load_default=None
@@ -117,7 +152,11 @@ _SCHEMA = RequestSchema()
 def load_fields(document: Any, limits: Limits) -> dict[str, Any]:
     if isinstance(document, Mapping):
         check_sizes(document, limits)
+        # A request that is based on another needs none, so the schema cannot require them.
+        document = {"distances": None, **document}
     try:
-        return dict(_SCHEMA.load(document))
+        data = dict(_SCHEMA.load(document))
     except ValidationError as error:
         raise input_error(error) from None
+    data["distances"], data["input_unit"] = data["distances"]
+    return data

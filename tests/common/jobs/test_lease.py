@@ -35,7 +35,7 @@ def run_reaper(database, valkey):
 
 
 def queue_job(jobs, **more):
-    request = load_request(TINY | more, evaluation="centers" in more)
+    request = load_request(TINY | more, kind="evaluation" if "centers" in more else "solve")
     return jobs.submit(request, retention_seconds=60, most_queued=9)[0].id
 
 

@@ -26,7 +26,7 @@ def score(centers, matrix=DISTANCES, north=None, middle=None, south=None, **fiel
         "centers": centers,
         **fields,
     }
-    request = load_request(document, evaluation=True)
+    request = load_request(document, kind="evaluation")
     return evaluate(request.problem, request.centers)
 
 

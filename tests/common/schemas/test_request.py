@@ -256,10 +256,10 @@ def test_the_defaults_admit_5000_by_5000():
 
 def test_an_evaluation_takes_centers_or_today_and_needs_no_p():
     document = BASE | first_site(current=2, max_centers=2) | {"p": None}
-    assert load_request(document, evaluation=True).centers == (0, 0)
-    assert load_request(document | {"centers": ["east"]}, evaluation=True).centers == (2,)
-    assert "'west'" in faults(document | {"centers": ["west"]}, evaluation=True)[0].message
-    assert "no plan" in faults(BASE, evaluation=True)[0].message
+    assert load_request(document, kind="evaluation").centers == (0, 0)
+    assert load_request(document | {"centers": ["east"]}, kind="evaluation").centers == (2,)
+    assert "'west'" in faults(document | {"centers": ["west"]}, kind="evaluation")[0].message
+    assert "no plan" in faults(BASE, kind="evaluation")[0].message
 
 
 def test_the_schema_documents_every_field():

@@ -37,6 +37,7 @@ def solve(
     """Solve until `deadline`, a `time.monotonic()` value. The last event is `Stopped`."""
     problem = problem.with_shortest_paths()
     emit(inspect(problem))
+    problem = problem.with_plain_distances()
     scale = choose_scale(problem)
     while True:
         reporter = Reporter(problem, options, deadline, emit, scale.resolution)

@@ -11,7 +11,7 @@ from evenreach.numbers import tidy
 from evenreach.options import Options
 from evenreach.plan import Plan
 from evenreach.problem import Problem
-from evenreach.progress import relative_gap
+from evenreach.progress import relative_gap, stated_bounds
 
 # With rounded input, a proof counts only if the rounding is this small a share of the objective.
 _FINE_ENOUGH = 1e-6
@@ -86,7 +86,8 @@ class Reporter:
     @property
     def close_enough(self) -> bool:
         """Whether the request's `gap`, if it gave one, is reached."""
-        gap = relative_gap(max(self.lower, 0.0), self.plan.objective if self.plan else None)
+        bounds = (max(self.lower, 0.0), self.plan.objective if self.plan else None)
+        gap = relative_gap(*stated_bounds(self._problem.objective, *bounds))
         return self._gap > 0 and gap is not None and gap <= self._gap
 
     def _over_the_cap(self, plan: Plan) -> bool:

@@ -26,11 +26,15 @@ class Space(NamedTuple):
     factor: float
     longest: float
     exact: bool
+    stretch: float
+    offset: float
 
 
 def build_space(problem: Problem, scale: Scale, site_of: Ints) -> Space:
     """`site_of` gives the site of each slot."""
+    stretch, offset = 1.0, 0.0
     if isinstance(problem.distances, Metric):
+        stretch, offset = problem.distances.stretch, problem.distances.offset
         kind = _SPHERE if problem.distances.kind == "haversine" else _PLANE
         table = np.zeros((0, 0))
         sites, users = (
@@ -51,6 +55,8 @@ def build_space(problem: Problem, scale: Scale, site_of: Ints) -> Space:
         scale.factor,
         scale.longest,
         scale.exact_distances,
+        stretch,
+        offset,
     )
 
 
@@ -91,20 +97,24 @@ def keys_to_users(space: Space, slot: int, keys: Floats) -> None:
 
 
 @inlined
-def _scaled(key: float, kind: int, factor: float, longest: float, exact: bool) -> int:
+def _scaled(
+    key: float, kind: int, stretch: float, offset: float, factor: float, longest: float, exact: bool
+) -> int:
     if key == np.inf:
         return UNREACHABLE
     length = key if kind == _TABLE else math.sqrt(key)
     if kind == _SPHERE:
         length = 2 * EARTH_RADIUS_KM * math.asin(min(length / 2, 1.0))
-    scaled = min(length, longest) * factor
+    scaled = min(length * stretch + offset, longest) * factor
     return int(np.rint(scaled) if exact else scaled)
 
 
 @inlined
 def distance_of(space: Space, key: float) -> int:
     """The scaled distance, as `Scale.distances` gives it."""
-    return _scaled(key, space.kind, space.factor, space.longest, space.exact)
+    return _scaled(
+        key, space.kind, space.stretch, space.offset, space.factor, space.longest, space.exact
+    )
 
 
 @inlined
@@ -113,6 +123,7 @@ def key_beyond(space: Space, distance: int) -> float:
     length = (distance + 1) / space.factor * (1 + 1e-9)
     if length >= space.longest:
         return 1e308
+    length = max(length - space.offset, 0.0) / space.stretch
     if space.kind == _SPHERE:
         length = 2 * math.sin(min(length / (2 * EARTH_RADIUS_KM), math.pi / 2)) * (1 + 1e-9)
     return length if space.kind == _TABLE else length * length

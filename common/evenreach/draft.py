@@ -1,0 +1,44 @@
+"""A request as files and text fields, before anything has been read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from evenreach.formats import ReadOptions, Upload, read_files
+from evenreach.options import JobKind, Request
+from evenreach.schemas.form import SITE_OPTIONS, apply_fields
+from evenreach.schemas.limits import Limits
+from evenreach.schemas.request import check_fields, load_request
+
+PARTS = ("distances", "sites", "users", "nodes")
+
+
+@dataclass(frozen=True)
+class Draft:
+    """One that holds a map extract is stored as it is, and a worker reads it."""
+
+    kind: JobKind
+    uploads: Mapping[str, Upload]
+    read_options: ReadOptions
+    fields: Mapping[str, str]
+    limits: Limits
+
+    @property
+    def name(self) -> str | None:
+        return self.fields.get("name", "").strip() or None
+
+    @property
+    def callback_url(self) -> str | None:
+        return self.fields.get("callback_url", "").strip() or None
+
+    def read(self) -> tuple[Request, str]:
+        """The request, and sentences that say what was read."""
+        distances, sites, users, nodes = map(self.uploads.get, PARTS)
+        reading = read_files(distances, sites, users, nodes, self.read_options, self.limits)
+        document = apply_fields(reading.document, self.fields)
+        return load_request(document, self.limits, kind=self.kind), reading.description
+
+    def check_without_reading(self) -> None:
+        """Raise InputError for those faults of the fields that show without the extract."""
+        fields = {name: text for name, text in self.fields.items() if name not in SITE_OPTIONS}
+        stand_in = {"distances": {"matrix": [[0]], "unit": "seconds"}, "unit": "minutes"}
+        check_fields(apply_fields(stand_in, fields), self.limits, kind=self.kind)

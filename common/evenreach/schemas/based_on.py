@@ -1,0 +1,104 @@
+"""A new question about the places and distances of an earlier job."""
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from evenreach.distances import Matrix, Metric, Network
+from evenreach.errors import Fault, InputError, name_some
+from evenreach.numbers import Floats, Ints
+from evenreach.options import JobKind, Request
+from evenreach.places import Place
+from evenreach.problem import Problem
+from evenreach.roads import RoadMap
+from evenreach.schemas.form import without_superseded
+from evenreach.schemas.limits import Limits
+from evenreach.schemas.places import load_places
+from evenreach.schemas.request import dump_request
+from evenreach.schemas.sizes import check_counts, check_sizes
+
+
+def rebase(
+    earlier: Request, given: Mapping[str, Any], limits: Limits, kind: JobKind
+) -> dict[str, Any]:
+    """The earlier request with the `given` fields in place of its own. Null takes one away."""
+    problem = earlier.problem
+    document = dump_request(earlier, distances=False)
+    if problem.busy_fraction is not None and given.keys() & {"r", "busy_fraction"}:
+        del document["q"]
+        document |= {"busy_fraction": problem.busy_fraction, "r": problem.r}
+    if kind == "solve":
+        document.pop("centers", None)
+    if kind != "simulation":
+        document.pop("simulation", None)
+    for site in document["sites"]:
+        # The earlier lists of required and forbidden sites have become the sites' statuses.
+        if site.get("status") in given:
+            del site["status"]
+    document = without_superseded(document, given) | dict(given)
+    document = {name: value for name, value in document.items() if value is not None}
+    document.pop("based_on", None)
+    if "distances" not in document:
+        document["distances"] = _distances_for(problem, document, given, limits)
+    return document
+
+
+def _distances_for(
+    problem: Problem, document: Mapping[str, Any], given: Mapping[str, Any], limits: Limits
+) -> dict[str, Any]:
+    unit = {"unit": problem.input_unit} if problem.input_unit else {}
+    distances = problem.distances
+    if isinstance(distances, Metric):
+        return {"metric": distances.kind, **unit}
+    if isinstance(distances, Network | RoadMap):
+        return {"roads": distances, **unit}
+    values = distances.values
+    if given.keys() & {"sites", "users"}:
+        check_sizes(document, limits)
+        sites, users = (load_places(role, document.get(role)) for role in ("sites", "users"))
+        check_counts("sites", len(sites or users), len(users), limits)
+        if distances.roads is None:
+            rows = _by_id("sites", problem.sites, sites)
+            values = values[np.ix_(rows, _by_id("users", problem.users, users))]
+        elif (known := _known_paths(problem, distances, sites or users, users)) is None:
+            return {"roads": distances.roads, **unit}
+        else:
+            values = known
+    return {"roads": Matrix(values, distances.roads), **unit}
+
+
+def _by_id(role: str, earlier: Sequence[Place], places: Sequence[Place]) -> Ints:
+    """The matrix's row or column of each place."""
+    found = _positions(earlier, places or earlier, lambda place: place.id)
+    if unknown := [places[index].id for index, position in enumerate(found) if position < 0]:
+        message = (
+            f"The earlier job's matrix has no distances for {name_some(unknown)}. Keep to its "
+            f"{role}, or send `distances` too."
+        )
+        raise InputError(Fault(role, message))
+    return found
+
+
+def _known_paths(
+    problem: Problem, matrix: Matrix, sites: Sequence[Place], users: Sequence[Place]
+) -> Floats | None:
+    """The paths found earlier, with NaN for each new site. None if there is a new user."""
+
+    def position(place: Place) -> Hashable:
+        return place.network_node, place.lat, place.lon
+
+    rows = _positions(problem.sites, sites, position)
+    columns = _positions(problem.users, users, position)
+    if not len(columns) or columns.min() < 0:
+        return None
+    values = matrix.values[np.ix_(rows, columns)]
+    values[rows < 0] = np.nan
+    return values
+
+
+def _positions(
+    earlier: Sequence[Place], places: Sequence[Place], key: Callable[[Place], Hashable]
+) -> Ints:
+    positions = {key(place): index for index, place in enumerate(earlier)}
+    return np.array([positions.get(key(place), -1) for place in places], dtype=np.int64)
