@@ -4,7 +4,7 @@ import gzip
 import time
 import uuid
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, Self, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, Unpack
 from urllib.parse import quote
 
 import httpx
@@ -12,9 +12,15 @@ import httpx
 from evenreach.client.body import RequestFields, encode_request
 from evenreach.client.errors import raise_if_failed
 from evenreach.client.transport import Transport
+from evenreach.client.upload import encode_draft
 from evenreach.errors import Fault, InputError
 from evenreach.jobs.document import ENDED, EventPage, Job, JobEvent, JobPage, JobStatus
 from evenreach.results.document import Result
+
+if TYPE_CHECKING:
+    from evenreach.draft import Draft
+
+Asked: TypeAlias = "Mapping[str, Any] | Draft | None"
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
@@ -49,24 +55,25 @@ class Client:
     def close(self) -> None:
         self._transport.close()
 
-    def solve(
-        self, request: Mapping[str, Any] | None = None, /, **fields: Unpack[RequestFields]
-    ) -> Result:
+    def solve(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
         """Submit a job, wait for its end and return its result."""
         return self._finish(self.submit(request, **fields))
 
-    def evaluate(
-        self, request: Mapping[str, Any] | None = None, /, **fields: Unpack[RequestFields]
-    ) -> Result:
+    def evaluate(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
         """Score the plan in `centers`, or else today's plan."""
-        response = self._post("/v1/evaluations", encode_request(request, fields), None)
+        response = self._post("/v1/evaluations", request, fields, None)
         if response.status_code == httpx.codes.ACCEPTED:
             return self._finish(self._transport.decode(response.content, Job))
         return self._transport.decode(response.content, Result)
 
+    def simulate(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
+        """Run calls against the plan in `centers`, or else today's plan."""
+        response = self._post("/v1/simulations", request, fields, None)
+        return self._finish(self._transport.decode(response.content, Job))
+
     def submit(
         self,
-        request: Mapping[str, Any] | None = None,
+        request: Asked = None,
         /,
         *,
         idempotency_key: str | None = None,
@@ -76,7 +83,7 @@ class Client:
 
         Retries never make a second job. Give an `idempotency_key` to make that hold across calls.
         """
-        response = self._post("/v1/jobs", encode_request(request, fields), idempotency_key)
+        response = self._post("/v1/jobs", request, fields, idempotency_key)
         return self._transport.decode(response.content, Job)
 
     def job(self, job: Job | str) -> Job:
@@ -134,8 +141,8 @@ class Client:
         """The result or, while the job runs, the best so far. With none yet: ServiceError 409."""
         return self._transport.decode(self._get(f"{_path(job)}/result"), Result)
 
-    def report(self, job: Job | str, format: Literal["csv", "geojson"]) -> bytes:
-        """The result as the content of a file for a spreadsheet or a GIS."""
+    def report(self, job: Job | str, format: Literal["csv", "geojson", "html", "xlsx"]) -> bytes:
+        """The result as the content of a file: a report, a workbook, a table or a map layer."""
         return self._get(f"{_path(job)}/result", format=format)
 
     def request(self, job: Job | str, *, distances: bool = True) -> dict[str, Any]:
@@ -164,11 +171,17 @@ class Client:
         given = {name: value for name, value in query.items() if value is not None}
         return self._transport.call("GET", path, params=given).content
 
-    def _post(self, path: str, body: bytes, key: str | None) -> httpx.Response:
+    def _post(
+        self, path: str, request: Asked, fields: Mapping[str, Any], key: str | None
+    ) -> httpx.Response:
         if key and not (key.isascii() and key.isprintable() and key == key.strip()):
             message = "Use only printable ASCII, with no space at either end."
             raise InputError(Fault("idempotency_key", message))
-        headers = {"Content-Type": "application/json", "Idempotency-Key": key or uuid.uuid4().hex}
+        if request is None or isinstance(request, Mapping):
+            body, media_type = encode_request(request, fields), "application/json"
+        else:
+            body, media_type = encode_draft(request)
+        headers = {"Content-Type": media_type, "Idempotency-Key": key or uuid.uuid4().hex}
         if len(body) >= _GZIP_FROM_BYTES:
             # Without a time stamp, the same request packs to the same bytes.
             body = gzip.compress(body, compresslevel=1, mtime=0)
