@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from evenreach.distances import Distances, Matrix, Metric, Network
+from evenreach.events import InputWarning
 from evenreach.numbers import Floats, Ints, tidy
 from evenreach.places import Place, Site, User
 from evenreach.problem_faults import check_problem
@@ -17,6 +18,7 @@ from evenreach.roads import RoadMap
 from evenreach.units import Unit, conversion
 
 Objective = Literal["minmax", "lexicographic", "minsum", "fewest_centers", "max_coverage"]
+Travel = Literal["matrix", "haversine", "euclidean", "network", "map"]
 #: Finds the shortest paths on some roads, from each of some places to each of some others.
 Router = Callable[[Network | RoadMap, Sequence[Place], Sequence[Place]], Floats]
 
@@ -43,7 +45,7 @@ class Problem:
 
     `p` is None for `fewest_centers`, and may be for a problem that only scores a given plan.
     `distances` are as they were given, in `input_unit`; every other figure is in `unit`.
-    If `q` was normalised, `given_q` is what it was before.
+    If `q` was normalised, `given_q` is what it was before. `warnings` are the readers' doubts.
     """
 
     sites: tuple[Site, ...]
@@ -62,6 +64,7 @@ class Problem:
     wanted_unit: Unit | None = None
     speed: float | None = None
     delay: float = 0.0
+    warnings: tuple[InputWarning, ...] = ()
 
     def __post_init__(self) -> None:
         check_problem(self)
@@ -159,6 +162,13 @@ class Problem:
         if isinstance(self.distances, Matrix):
             return self.distances.roads
         return None if isinstance(self.distances, Metric) else self.distances
+
+    @property
+    def travel_kind(self) -> Travel:
+        """What the distances came from."""
+        if self.roads is not None:
+            return "network" if isinstance(self.roads, Network) else "map"
+        return self.distances.kind if isinstance(self.distances, Metric) else "matrix"
 
     @property
     def needs_routing(self) -> bool:

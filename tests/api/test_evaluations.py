@@ -1,7 +1,7 @@
 import json
 from urllib.parse import unquote
 
-from tests.jobs import TINY, get, refused
+from tests.jobs import TINY, ended, get, refused
 
 ROADS = {
     "users": [{"id": "a"}, {"id": "b"}, {"id": "c"}],
@@ -54,3 +54,12 @@ def test_a_long_reading_is_cut_between_letters(service):
 def test_an_evaluation_needs_a_plan(service):
     problem = refused(service.http.post("/v1/evaluations", json=TINY), 422)
     assert problem["errors"][0]["field"] == "centers"
+
+
+def test_an_evaluation_is_kept_as_a_job_if_that_is_preferred(service):
+    document, prefer = TINY | {"centers": ["east", "north"]}, {"Prefer": "respond-async"}
+    path = service.http.post("/v1/evaluations", json=document, headers=prefer).headers["Location"]
+
+    assert ended(service.http, path)["kind"] == "evaluation"
+    result = get(service.http, f"{path}/result")
+    assert (result["objective"], result["travel"]) == (5.2, "matrix")

@@ -4,6 +4,7 @@ from itertools import accumulate
 from typing import Any
 from urllib.parse import quote
 
+import flask
 import msgspec
 from flask import Response
 
@@ -24,6 +25,12 @@ from evenreach_api.waiting import wait_for_end
 _SMALL_CELLS = 2_000_000
 _SMALL_PLACES = 10_000
 _LONGEST_HEADER = 3000
+_PREFER = {
+    "name": "Prefer",
+    "in": "header",
+    "description": "With `respond-async` the answer is always a job, which is kept like any other.",
+    "schema": {"type": "string", "examples": ["respond-async"]},
+}
 
 blueprint = queries.Blueprint(
     "evaluations", __name__, url_prefix="/v1/evaluations", description="Scoring."
@@ -34,11 +41,11 @@ blueprint = queries.Blueprint(
 @blueprint.arguments(queries.FormatQuery, location="query")
 @blueprint.doc(
     operationId="evaluatePlan",
-    parameters=[openapi.IDEMPOTENCY_KEY],
+    parameters=[openapi.IDEMPOTENCY_KEY, _PREFER],
     requestBody=openapi.request_body(centers=["north", "east"]),
     responses={
         200: openapi.result_answer("How the plan serves each user."),
-        202: openapi.accepted_answer("It is taking long, and goes on as a job."),
+        202: openapi.accepted_answer("It is taking long, or was asked to, and goes on as a job."),
         **openapi.refusals(400, 404, 409, 413, 415, 422, 429),
     },
 )
@@ -46,6 +53,8 @@ def score(query: dict[str, Any]) -> Response:
     """Score `centers`, or today's plan"""
     with read_intake("evaluation") as intake:
         request, reading = intake.request, intake.reading
+        if "respond-async" in flask.request.headers.get("Prefer", "").lower():
+            return accepted(enqueue(intake)[0])
         at_once = isinstance(request, Request) and _is_small(request) and not request.callback_url
         job = None if at_once else enqueue(intake)[0]
     if job is None:
@@ -56,7 +65,9 @@ def score(query: dict[str, Any]) -> Response:
         if not job.ended:
             return accepted(job)
         (document, request), reading = _collect(job, intake), job.reading
-    response = result_response(document, query["format"], lambda: request.problem)
+    response = result_response(document, query["format"], lambda: request, reading)
+    if job is not None and _is_kept(intake):
+        response.headers["Content-Location"] = flask.url_for("jobs.result", job_id=job.id)
     if reading:
         response.headers["Evenreach-Reading"] = _as_header(reading)
     return response
@@ -80,14 +91,18 @@ def _is_small(request: Request) -> bool:
     return small and not problem.needs_routing
 
 
+def _is_kept(intake: Intake) -> bool:
+    """Otherwise nobody knows of the job, or will ask for it again."""
+    return bool(intake.idempotency_key or intake.request.callback_url)
+
+
 def _collect(job: Job, intake: Intake) -> tuple[bytes, Request]:
     jobs = callers_jobs()
     _, document = jobs.result(job.id)
     request = intake.request
     if document is not None and not isinstance(request, Request):
         request = jobs.request(job.id)
-    # Otherwise nobody knows of the job, or will ask for it again.
-    if not (intake.idempotency_key or intake.request.callback_url):
+    if not _is_kept(intake):
         jobs.delete(job.id)
     if job.error is not None and job.error.kind == "input":
         raise InputError(*(error.as_fault() for error in job.error.errors))

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from evenreach.distances import Distances, Matrix, Metric, Network
 from evenreach.draft import Draft
 from evenreach.errors import EvenreachError
+from evenreach.events import InputWarning
 from evenreach.formats import ReadOptions, Upload
 from evenreach.numbers import Floats, decimal_places
 from evenreach.options import JobKind, Options, Request
@@ -163,7 +164,9 @@ def decode_request(pieces: Iterable[bytes]) -> Request | Draft:
             values[packed == np.iinfo(packed.dtype).max] = np.inf
         arrays.append(values)
     sites, users = _places(Site, header.sites), _places(User, header.users)
-    problem = Problem(sites, users, _distances(header, arrays, rest), **_tuples(header.problem))
+    fields = _tuples(header.problem)
+    fields["warnings"] = msgspec.convert(fields.get("warnings", ()), tuple[InputWarning, ...])
+    problem = Problem(sites, users, _distances(header, arrays, rest), **fields)
     return Request(problem, header.options, header.name, header.callback_url, header.centers)
 
 

@@ -41,6 +41,7 @@ def build_result(
         upper_bound=upper if maximised else None,
         gap=0.0 if progress.outcome == "optimal" else relative_gap(lower, upper),
         unit=problem.unit,
+        travel=problem.travel_kind,
         resolution=progress.resolution,
         proven_values=progress.proven_values if problem.objective == "lexicographic" else None,
         warnings=list(progress.inspected.warnings),
@@ -84,6 +85,7 @@ def evaluate(problem: Problem, centers: Sequence[int]) -> Result:
         lower_bound=None,
         gap=None,
         unit=problem.unit,
+        travel=problem.travel_kind,
         reason=reason if stranded else None,
         warnings=[*inspected.warnings, *(InputWarning("broken_limit", text) for text in broken)],
     )

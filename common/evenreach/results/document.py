@@ -3,6 +3,7 @@
 from msgspec import Struct
 
 from evenreach.events import InputWarning, Step, StopReason
+from evenreach.problem import Travel
 from evenreach.progress import Outcome
 from evenreach.units import Unit
 
@@ -102,9 +103,10 @@ class Result(Struct, frozen=True, kw_only=True):
     seconds: float
     objective: float | None
     lower_bound: float | None
-    upper_bound: float | None = None
     gap: float | None
+    upper_bound: float | None = None
     unit: Unit | None = None
+    travel: Travel | None = None
     resolution: float | None = None
     reason: str | None = None
     proven_values: int | None = None

@@ -21,7 +21,7 @@ _USUAL_CODES = (999, 9999, 99999, 999999, 9999999, 32767, 65535)
 
 def inspect(problem: Problem) -> Inspected:
     today = np.repeat(np.arange(len(problem.sites)), problem.current)
-    warnings = list(_cap_that_shrinks(problem))
+    warnings = [*problem.warnings, *_cap_that_shrinks(problem)]
     if isinstance(problem.distances, Matrix):
         warnings += _zero_users(problem, problem.distances.values)
         warnings += _unreachable_codes(problem, problem.distances.values)
@@ -80,9 +80,10 @@ def _zero_users(problem: Problem, values: Floats) -> Iterator[InputWarning]:
     if ids and len(values) > 1:
         yield InputWarning(
             "zero_distances",
-            f"At distance 0 from every site: {name_some(ids, 5)}. Routers often write 0 for a "
-            "place they could not find. Such users count as perfectly served; correct or "
-            "remove them.",
+            f"At distance 0 from every site ({len(ids):,} of {len(problem.users):,} users): "
+            f"{name_some(ids, 5)}. Routers often write 0 for a place they could not find. Such "
+            "users count as perfectly served. Correct them or, in a file, leave them out with "
+            "--drop-unlocated (field drop_unlocated=true).",
             tuple(ids[:_MOST_IDS]),
         )
 

@@ -13,14 +13,14 @@ from evenreach.schemas.faults import field_name
 from evenreach.schemas.fields import Flag, Items, Number, quote, unknown_name
 from evenreach.schemas.limits import MAX_CENTERS
 from evenreach.schemas.request import RequestSchema
-from evenreach.schemas.site_lists import SiteFinder, list_sites, read_count, split_list
+from evenreach.schemas.site_lists import SiteFinder, fold, list_sites, read_count, split_list
 
 Sites = list[dict[str, Any]]
 
 _OPTIONS = {
     name: field
     for name, field in RequestSchema().fields.items()
-    if name not in ("sites", "users", "distances", "centers", "required", "forbidden")
+    if name not in ("sites", "users", "distances", "centers", "required", "forbidden", "warnings")
 }
 SITE_OPTIONS = {
     "required": "Sites that must have a center: ids or names, with commas between them.",
@@ -32,9 +32,11 @@ SITE_OPTIONS = {
 #: Every field that `apply_fields` takes, with its description.
 FORM_FIELDS: dict[str, str] = {
     **{name: field.metadata["description"] for name, field in _OPTIONS.items()},
+    "target": "A center covers a user this near: `9` for all, `rural=15` for a zone, or both.",
     "input_unit": "What the given distances are: seconds, minutes, hours, days, m, km or miles.",
     **SITE_OPTIONS,
 }
+_NO_ZONES = "Give the users a `zone`, or name its column with --zone-column (field zone_column)."
 _FLAG_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -55,7 +57,8 @@ def apply_fields(document: Mapping[str, Any], fields: Mapping[str, str]) -> dict
             faults.extend(Fault(name, str(message)) for message in error.messages)
 
     for name in filter(_OPTIONS.__contains__, given):
-        attempt(name, _set_option)
+        by_zone = name == "target" and "=" in given[name]
+        attempt(name, _set_zone_targets, document) if by_zone else attempt(name, _set_option)
     if "input_unit" in given and isinstance(distances := document.get("distances"), Mapping):
         changes["distances"] = {**distances, "unit": given["input_unit"]}
     if given.keys() & SITE_OPTIONS.keys() and (sites := list_sites(document)):
@@ -108,6 +111,29 @@ def _set_option(name: str, text: str, changes: dict[str, Any]) -> None:
             changes[name] = _FLAG_WORDS.get(text.lower(), text)
         case _:
             changes[name] = text
+
+
+def _set_zone_targets(
+    name: str, text: str, changes: dict[str, Any], document: Mapping[str, Any]
+) -> None:
+    users = document.get("users")
+    users = [user for user in users if isinstance(user, Mapping)] if isinstance(users, list) else []
+    zones = [str(user.get("zone") or "") for user in users]
+    known = {fold(zone): zone for zone in zones if zone}
+    targets = {}
+    for item in split_list(text):
+        zone, equals, number = (part.strip() for part in item.rpartition("="))
+        if not equals:
+            changes[name] = _read_number(number)
+        elif fold(zone) in known:
+            targets[fold(zone)] = _read_number(number)
+        else:
+            advice = f"Use one of: {name_some([*known.values()])}." if known else _NO_ZONES
+            raise ValidationError(f"No user is in the zone {quote(zone)}. {advice}")
+    changes["users"] = [
+        {**user, name: targets[fold(zone)]} if fold(zone) in targets else user
+        for user, zone in zip(users, zones, strict=True)
+    ]
 
 
 def _read_number(text: str) -> float:

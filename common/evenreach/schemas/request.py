@@ -24,7 +24,7 @@ __all__ = ["RequestSchema", "check_fields", "dump_request", "load_request", "par
 _STATUSES: tuple[SiteStatus, ...] = ("required", "forbidden")
 _PROBLEM_FIELDS = (
     *("p", "objective", "max_disutility", "max_relocations", "standards"),
-    *("target", "min_coverage", "speed", "delay"),
+    *("target", "min_coverage", "speed", "delay", "warnings"),
 )
 
 
@@ -77,6 +77,7 @@ def dump_request(request: Request, *, distances: bool = True) -> dict[str, Any]:
         "standards": list(problem.standards) or None,
         "unit": problem.wanted_unit,
         "delay": problem.delay or None,
+        "warnings": [asdict(each) | {"ids": [*each.ids]} for each in problem.warnings] or None,
         **asdict(request.options),
         "callback_url": request.callback_url,
         "centers": request.centers and [problem.sites[site].id for site in request.centers],

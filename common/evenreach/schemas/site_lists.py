@@ -61,7 +61,7 @@ class SiteFinder:
         for index, (id_, site) in enumerate(zip(self._ids, sites, strict=True)):
             for label in (id_, site.get("name")):
                 if isinstance(label, str) and label.strip():
-                    self._loose[_fold(label)].add(index)
+                    self._loose[fold(label)].add(index)
 
     def id(self, index: int) -> str:
         return self._ids[index]
@@ -70,15 +70,15 @@ class SiteFinder:
         return label in self._exact
 
     def knows(self, label: str) -> bool:
-        return label in self._exact or _fold(label) in self._loose
+        return label in self._exact or fold(label) in self._loose
 
     def calls(self, index: int, label: str) -> bool:
-        return index in self._loose.get(_fold(label), ())
+        return index in self._loose.get(fold(label), ())
 
     def find(self, label: str) -> int:
         if label in self._exact:
             return self._exact[label]
-        matches = sorted(self._loose.get(_fold(label), ()))
+        matches = sorted(self._loose.get(fold(label), ()))
         if len(matches) == 1:
             return matches[0]
         if matches:
@@ -95,7 +95,7 @@ class SiteFinder:
 
     def _hint(self, label: str) -> str:
         few = len(self._ids) <= _MOST_SITES_TO_SUGGEST_FROM and not label.isdigit()
-        if few and (close := get_close_matches(_fold(label[:200]), self._loose, n=1, cutoff=0.7)):
+        if few and (close := get_close_matches(fold(label[:200]), self._loose, n=1, cutoff=0.7)):
             return f"Did you mean {quote(self._ids[min(self._loose[close[0]])])}?"
         return f"Use the sites' ids: {name_some(self._ids, 3)}."
 
@@ -115,7 +115,7 @@ def _id_text(value: object) -> str:
         return ""
 
 
-def _fold(label: str) -> str:
+def fold(label: str) -> str:
     if label.isascii():
         return label.strip().lower()
     letters = unicodedata.normalize("NFKD", label.strip().casefold())

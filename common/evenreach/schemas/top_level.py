@@ -26,6 +26,7 @@ from evenreach.schemas.fields import (
 from evenreach.schemas.limits import MAX_CENTERS, Limits
 from evenreach.schemas.places import Places, SiteSchema, UserSchema
 from evenreach.schemas.sizes import check_sizes
+from evenreach.schemas.warnings import warnings_field
 from evenreach.units import Unit
 
 _NO_DISTANCES = "Give the distances: an object with a `matrix`, a `metric` or a `network`."
@@ -144,6 +145,7 @@ class RequestSchema(StrictSchema):
     seed = Whole("The random seed.", 0, bounds.MAX_SEED, load_default=0)
     name = Text("A label for the job.", bounds.MAX_NAME_LENGTH, load_default=None)
     callback_url = WebAddress("A webhook to call when the job ends.", load_default=None)
+    warnings = warnings_field()
 
 
 _SCHEMA = RequestSchema()

@@ -40,7 +40,11 @@ def codes(result):
 )
 def test_distances_are_converted(value, given, fields, expected, unit):
     result = scored(document([[value], [value * 2]], given, **fields))
-    assert (result.objective, result.users[0].distances, result.unit) == (expected, [expected], unit)
+    assert (result.objective, result.users[0].distances, result.unit) == (
+        expected,
+        [expected],
+        unit,
+    )
 
 
 @pytest.mark.parametrize(
@@ -139,3 +143,22 @@ def test_lists_of_required_and_forbidden_sites_set_their_status():
     for wrong, words in ((["north"], "Both required"), (["west"], "No site has the id 'west'")):
         with pytest.raises(InputError, match=words):
             statuses(asked | {"required": wrong})
+
+
+def test_a_form_gives_targets_by_zone():
+    users = [{"id": "a", "zone": "Urban"}, {"id": "b", "zone": "rural"}, {"id": "c"}]
+    asked = document([[1, 2, 3], [3, 2, 1]], users=users)
+
+    def targets(text):
+        return load_request(
+            apply_fields(asked, {"target": text}), kind="evaluation"
+        ).problem.targets
+
+    assert targets("9, urban=8, rural = 15").tolist() == [8, 15, 9]
+    with pytest.raises(InputError, match="Use one of: 'Urban', 'rural'"):
+        targets("suburban=8")
+
+
+def test_the_result_repeats_the_readers_doubts():
+    doubt = {"code": "far_place", "message": "Far.", "ids": ["north"]}
+    assert codes(scored(document([[1], [2]], warnings=[doubt]))) == ["far_place"]
