@@ -15,7 +15,7 @@ from evenreach_api.service import service
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _OPEN_ROUTES = ("/v1/config",)
 _CORS_HEADERS = {
-    "Access-Control-Allow-Methods": "GET, POST, DELETE",
+    "Access-Control-Allow-Methods": "GET, POST, PATCH, DELETE",
     "Access-Control-Allow-Headers": (
         "Authorization, Content-Type, Content-Encoding, Idempotency-Key, Last-Event-ID"
     ),

@@ -38,6 +38,16 @@ def whole_body() -> Iterator[bytes]:
         yield buffer.getvalue()
 
 
+def short_json_body() -> bytes:
+    if request.mimetype and not request.is_json:
+        raise RefusalError(415, "Send `Content-Type: application/json`.")
+    body = b""
+    for block in _blocks(_BLOCK_BYTES):
+        if len(body := body + block) > _BLOCK_BYTES:
+            raise RefusalError(413, "The body is far too long for this route.")
+    return body
+
+
 def _blocks(limit: int) -> Iterator[bytes]:
     encoding = (request.content_encoding or "identity").lower()
     if encoding not in ("identity", "gzip", "x-gzip"):

@@ -76,7 +76,8 @@ def _answer(error: Exception) -> Response:
 def _not_found(path: str) -> str:
     if _JOB_ROUTE.fullmatch(path):
         return _NO_JOB
-    return f"There is no route {path[:200]!r}. Check the address; /docs lists the routes."
+    docs = f"{request.script_root}/docs"
+    return f"There is no route {path[:200]!r}. Check the address; {docs} lists the routes."
 
 
 def _invalid(faults: tuple[Fault, ...]) -> Response:

@@ -10,6 +10,7 @@ from webargs.flaskparser import FlaskParser
 
 from evenreach.errors import Fault, InputError
 from evenreach.jobs.document import JobStatus
+from evenreach.reports.formats import FORMATS
 from evenreach.schemas.fields import unknown_name
 from evenreach_api.waiting import LONGEST_WAIT_SECONDS
 
@@ -96,8 +97,8 @@ class EventsHeaders(Schema):
 class FormatQuery(Schema):
     format = fields.String(
         load_default="json",
-        validate=validate.OneOf(["json", "csv", "geojson"]),
-        **_about("The result document, a table of users, or a map layer."),
+        validate=validate.OneOf(list(FORMATS)),
+        **_about("The result document, a table of users, a map layer, a report or a workbook."),
     )
 
 

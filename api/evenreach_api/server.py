@@ -8,6 +8,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from evenreach.settings import Settings
+from evenreach_api import prefix
 from evenreach_api.app import create_app
 
 # Threads that streams and long polls can never take.
@@ -49,7 +50,9 @@ class _Server(BaseApplication):  # type: ignore[misc]
             self.cfg.set(name, value)
 
     def load(self) -> Flask:
-        return create_app(self._settings, self._closing)
+        app = create_app(self._settings, self._closing)
+        prefix.register(app, self._settings.path_prefix)
+        return app
 
     def _follow(self, _: Any, worker: Any) -> None:
         self._closing = lambda: not worker.alive

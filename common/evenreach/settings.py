@@ -18,6 +18,9 @@ from evenreach.errors import Fault, InputError
 from evenreach.options import Resources
 from evenreach.schemas.limits import DEFAULT_LIMITS, Limits
 
+# It may not begin as one of the service's own paths, or a stripped path could not be told from it.
+PATH_PREFIX = r"(?!/(v1|docs|assets|healthz|readyz|metrics)(/|$))(?a:/[\w~-][\w.~-]*)+"
+
 _Count = Annotated[int, msgspec.Meta(ge=1, le=2**53)]
 _Seconds = Annotated[float, msgspec.Meta(ge=0.01, le=1e10)]
 _Words = tuple[str, ...]
@@ -46,6 +49,7 @@ class Settings:
 
     host: str = "127.0.0.1"
     port: Annotated[int, msgspec.Meta(ge=0, le=65535)] = 8000
+    path_prefix: str = ""
     data_dir: str = field(default_factory=_default_data_dir)
     redis_url: str | None = field(default=None, repr=False)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -63,6 +67,7 @@ class Settings:
 
     limits: Limits = DEFAULT_LIMITS
     max_queued_jobs: _Count = 1000
+    max_kept_jobs: _Count = 1000
     max_streams: _Count = 64
     evaluation_wait_seconds: _Seconds = 30.0
     retention_seconds: _Seconds = 7 * 24 * 3600.0
@@ -100,6 +105,8 @@ class Settings:
                 yield name, "Give a number above 0."
         if self.redis_url and not _is_redis_url(self.redis_url):
             yield "redis_url", "Write it like redis://:password@host:6379/0, rediss://… or unix://…"
+        if (prefix := self.path_prefix.rstrip("/")) and not re.fullmatch(PATH_PREFIX, prefix):
+            yield "path_prefix", "Write it like /planning, and unlike the service's own paths."
         if not all(re.fullmatch(r"[!-~]+", key) for key in self.api_keys):
             yield "api_keys", "A key is sent in a header: use printable ASCII, without spaces."
         if not all(re.fullmatch(r"\*|https?://[^/\s]+", origin) for origin in self.cors_origins):

@@ -26,6 +26,7 @@ def stack(tmp_path_factory):
         "max_r": 3,
         "max_time_limit": 600,
         "max_queued_jobs": 2,
+        "max_kept_jobs": 1,
         "max_streams": STREAMS,
         "evaluation_wait_seconds": 0.1,
         "retention_seconds": 3,
@@ -72,6 +73,7 @@ def test_a_key_sees_only_its_own_jobs(stack, other):
         refused(other.get(path + part), 404)
     refused(other.post(f"{path}/cancel"), 404)
     refused(other.delete(path), 404)
+    refused(other.patch(path, json={"keep": True}), 404)
     assert not any(job["id"] in path for job in get(other, "/v1/jobs")["jobs"])
     assert solves_tiny(other, submit(other, headers=headers)) != path
     assert "secret-key" not in stack.program.text()
@@ -134,16 +136,34 @@ def test_open_streams_are_capped_and_starve_nobody(stack, busy):
     until(lambda: http.get(busy, params={"wait": 0.01}).status_code == 200)
 
 
-def test_a_slow_evaluation_goes_on_as_a_job(stack, busy):
+def test_a_slow_evaluation_goes_on_as_a_job_within_the_time_limit(stack, busy):
     roads = {"users": [{"id": "a"}, {"id": "b"}], "centers": ["a"]}
     roads["distances"] = {"network": {"edges": [["a", "b", 7]]}}
 
-    response = stack.http.post("/v1/evaluations", json=roads)
+    response = stack.http.post("/v1/evaluations", json=roads | {"time_limit": 601})
 
     assert (response.status_code, response.json()["kind"]) == (202, "evaluation")
+    assert get(stack.http, response.headers["Location"] + "/request")["time_limit"] == 600
     stack.http.delete(busy)
     ended(stack.http, response.headers["Location"])
     assert get(stack.http, response.headers["Location"] + "/result")["objective"] == 7
+
+
+def test_a_kept_job_outlives_the_others_until_it_is_let_go(stack, busy):
+    http = stack.http
+    kept, other = submit(http), submit(http)
+    assert http.patch(kept, json={"keep": True}).json()["keep"] is True
+    excess = http.patch(other, json={"keep": True, "name": "one too many"})
+    assert "EVENREACH_MAX_KEPT_JOBS" in refused(excess, 409)["detail"]
+    assert get(http, other)["name"] is None
+    for path in (kept, other):
+        http.post(f"{path}/cancel")
+
+    until(lambda: http.get(other).status_code == 404)
+
+    assert get(http, kept)["expires_at"] is None
+    assert http.patch(kept, json={"keep": False}).json()["expires_at"] is not None
+    until(lambda: http.get(kept).status_code == 404)
 
 
 def test_ended_jobs_expire_without_trace_and_unfinished_ones_stay(stack, busy):

@@ -38,6 +38,7 @@ def test_a_job_goes_from_queued_to_a_proven_plan(http):
     job = ended(http, path)
 
     assert (job["name"], job["attempt"], job["error"]) == ("<b>Žilina</b>", 1, None)
+    assert (job["objective"], job["unit"], job["keep"]) == ("minmax", None, False)
     assert job["bounds"] == {"lower": 5.2, "upper": 5.2, "gap": 0.0}
     finished, expires = (datetime.fromisoformat(job[t]) for t in ("finished_at", "expires_at"))
     assert expires - finished == timedelta(days=7)
@@ -131,6 +132,37 @@ def test_a_jobs_request_can_be_posted_again(http):
     path = submit(http)
     solves_tiny(http, submit(http, get(http, f"{path}/request")))
     assert "distances" not in get(http, f"{path}/request", distances="false")
+
+
+def test_a_job_is_renamed_and_kept(http):
+    path, name = solves_tiny(http, submit(http, TINY | {"name": "draft"})), 'Žilina "B" 🚑\0'
+    before = get(http, path)
+
+    job = http.patch(path, json={"name": name, "keep": True}).json()
+
+    assert job == get(http, path) == before | {"name": name, "keep": True, "expires_at": None}
+    assert get(http, f"{path}/request")["name"] == name
+    assert http.patch(path, json={}).json() == job
+    assert http.patch(path, json={"name": None}).json() == job | {"name": None}
+    for change in ({"keep": "yes"}, {"keep": None}, {"name": "n" * 501}, {"p": 3}):
+        faults = refused(http.patch(path, json=change), 422)["errors"]
+        assert [fault["field"] for fault in faults] == list(change)
+
+
+@pytest.mark.parametrize("passed_on", ["", "/fleet/plans"])
+def test_a_proxy_names_its_prefix_and_may_strip_it(http, passed_on):
+    headers = {"X-Forwarded-Prefix": "/fleet/plans"}
+
+    response = http.post(f"{passed_on}/v1/jobs", json=TINY, headers=headers)
+
+    assert response.headers["Location"] == f"/fleet/plans/v1/jobs/{response.json()['id']}"
+    document = http.get(f"{passed_on}/openapi.json", headers=headers).json()
+    assert document["servers"] == [{"url": "/fleet/plans"}]
+
+
+@pytest.mark.parametrize("prefix", ["//other.example", '/a"><b>', "/..", "/v1"])
+def test_a_prefix_that_is_no_plain_path_is_ignored(http, prefix):
+    assert submit(http, headers={"X-Forwarded-Prefix": prefix}).startswith("/v1/jobs/")
 
 
 def test_one_idempotency_key_makes_one_job(http):

@@ -7,15 +7,17 @@ from typing import Any
 from flask import Response, request, url_for
 
 from evenreach.jobs.document import EventPage, Job
+from evenreach.jobs.store import TooManyKeptError
 from evenreach.options import Request
 from evenreach.schemas.request import dump_request
 from evenreach_api import openapi, queries
 from evenreach_api.body import large_body_turn
+from evenreach_api.changes import JobChangeSchema, read_change
 from evenreach_api.intake import enqueue, read_intake
 from evenreach_api.openapi import answer, ref, refusals
 from evenreach_api.problems import RefusalError
 from evenreach_api.reports import result_response
-from evenreach_api.service import callers_jobs, json_response
+from evenreach_api.service import callers_jobs, json_response, service
 from evenreach_api.waiting import LONGEST_WAIT_SECONDS, event_stream, wait_for_end
 
 _CANCEL_SECONDS = 3
@@ -78,6 +80,26 @@ def read(query: _Query, job_id: str) -> Response:
     return json_response(wait_for_end(callers_jobs(), job_id, seconds, insist=True))
 
 
+@blueprint.route(_ID, methods=["PATCH"])
+@blueprint.without_query
+@blueprint.doc(
+    operationId="changeJob",
+    requestBody={"required": True, "content": {"application/json": {"schema": JobChangeSchema}}},
+    responses={200: answer("The job.", ref("Job")), **refusals(400, 404, 409, 413, 415, 422)},
+)
+def change(job_id: str) -> Response:
+    """Rename a job, or keep it from expiring"""
+    most = service().settings.max_kept_jobs
+    try:
+        return json_response(callers_jobs().change(job_id, read_change(), most_kept=most))
+    except TooManyKeptError:
+        raise RefusalError(
+            409,
+            f"You keep {most} jobs, the most allowed. Delete some or stop keeping them, or raise "
+            "the setting EVENREACH_MAX_KEPT_JOBS.",
+        ) from None
+
+
 @blueprint.route(f"{_ID}/events")
 @blueprint.arguments(queries.EventsQuery, location="query")
 @blueprint.arguments(queries.EventsHeaders, location="headers")
@@ -112,7 +134,7 @@ def result(query: _Query, job_id: str) -> Response:
     job, document = jobs.result(job_id)
     if document is None:
         raise RefusalError(409, why_no_result(job))
-    return result_response(document, query["format"], lambda: _load(job_id).problem)
+    return result_response(document, query["format"], lambda: _load(job_id), job.reading)
 
 
 @blueprint.route(f"{_ID}/request")

@@ -8,6 +8,8 @@ from msgspec import Struct
 from evenreach.errors import Fault
 from evenreach.events import Verdict
 from evenreach.options import JobKind
+from evenreach.problem import Objective
+from evenreach.units import Unit
 
 JobStatus = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 
@@ -53,13 +55,20 @@ class Callback(Struct, frozen=True):
 
 
 class Job(Struct, frozen=True, kw_only=True):
-    """`attempt` is 0 until a worker starts. `reading` says what was read from uploaded files."""
+    """`attempt` is 0 until a worker starts. `reading` says what was read from uploaded files.
+
+    A job with `keep` does not expire. `objective` and `unit` are those of the bounds, or null
+    where they are not known.
+    """
 
     id: str
     status: JobStatus
     kind: JobKind = "solve"
     name: str | None = None
+    keep: bool = False
     reading: str | None = None
+    objective: Objective | None = None
+    unit: Unit | None = None
     bounds: Bounds
     created_at: datetime
     started_at: datetime | None = None

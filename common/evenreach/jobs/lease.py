@@ -13,7 +13,7 @@ from evenreach.jobs.codec import encode_request
 from evenreach.jobs.database import Database, key, milliseconds
 from evenreach.jobs.document import JobError, JobStatus
 from evenreach.jobs.record import Checkpoint, Record
-from evenreach.jobs.store import read_request, upload
+from evenreach.jobs.store import describe, read_request, upload
 from evenreach.options import Request
 from evenreach.results.document import Result
 
@@ -73,8 +73,11 @@ class Lease:
         pieces = encode_request(request)
         name = key("job", self.job_id, "request", secrets.token_hex(8))
         upload(self.database, name, pieces)
+        words = [
+            word for pair in describe(request, reading).items() if pair[1] for word in pair if word
+        ]
         try:
-            return bool(self._write("replace_request", elapsed, name, len(pieces), reading or ""))
+            return bool(self._write("replace_request", elapsed, name, len(pieces), *words))
         finally:
             self.database.redis.unlink(name)
 

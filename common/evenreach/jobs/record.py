@@ -47,12 +47,13 @@ class Record:
         check_format(int(self["format"]))
         checkpoint, error = self.checkpoint, self.get("error")
         lower, upper = checkpoint.lower, checkpoint.upper
-        shown = {name: self.get(name) for name in ("id", "status", "kind", "name", "reading")}
+        texts = ("id", "status", "kind", "name", "reading", "objective", "unit")
         times = ("created_at", "started_at", "finished_at", "expires_at")
         return msgspec.convert(
             {
-                **shown,
+                **{name: self.get(name) for name in texts},
                 **{name: self._time(name) for name in times},
+                "keep": self.get("keep") is not None,
                 "bounds": Bounds(lower, upper, relative_gap(lower, upper)),
                 "attempt": int(self.get("attempt") or 0),
                 "error": msgspec.json.decode(error, type=JobError) if error else None,

@@ -2,8 +2,10 @@
 
 import hashlib
 import secrets
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from itertools import chain
+from typing import Any
 
 import msgspec
 
@@ -36,6 +38,10 @@ class QueueFullError(EvenreachError):
     pass
 
 
+class TooManyKeptError(EvenreachError):
+    pass
+
+
 class KeyReusedError(EvenreachError):
     """The idempotency key belongs to a different request."""
 
@@ -62,7 +68,7 @@ class JobStore:
             "kind": request.kind,
             "retention": str(milliseconds(retention_seconds)),
             "name": request.name,
-            "reading": reading,
+            **describe(request, reading),
             "callback_url": request.callback_url,
         }
         verdict, reply = self.database.call(
@@ -136,11 +142,21 @@ class JobStore:
         request = read_request(self.database, id_)
         if isinstance(request, Draft):
             raise UnreadError(job)
-        return request
+        return replace(request, name=job.name)
 
     def is_large(self, id_: str) -> bool:
         """Whether the stored request has millions of distances."""
         return bool(self.database.redis.llen(key("job", id_, "request")) > 2 * _PIECES_AT_ONCE)
+
+    def change(self, id_: str, fields: Mapping[str, Any], *, most_kept: int) -> Job:
+        """Set `name`, `keep` or both."""
+        changes = msgspec.json.encode(fields)
+        reply = self.database.call("change", id_, self.owner, most_kept, changes)
+        if reply is None:
+            raise NoSuchJobError
+        if reply == b"full":
+            raise TooManyKeptError
+        return Record.from_script(reply).job
 
     def cancel(self, id_: str) -> None:
         if not self.database.call("cancel", id_, self.owner):
@@ -154,6 +170,14 @@ class JobStore:
         if fields.get(b"owner") != self.owner.encode():
             raise NoSuchJobError
         return Record(fields)
+
+
+def describe(request: Request | Draft, reading: str | None) -> dict[str, str | None]:
+    """The fields of a job that are known only once its files have been read."""
+    if isinstance(request, Draft):
+        return {"reading": reading}
+    problem = request.problem
+    return {"reading": reading, "objective": problem.objective, "unit": problem.unit}
 
 
 def upload(database: Database, name: str, pieces: list[bytes]) -> None:

@@ -49,11 +49,23 @@ local function enqueue(id)
   set_status(id, 'queued')
 end
 
+local function schedule_expiry(id)
+  if get(id, 'keep') or not get(id, 'finished_at') then return end
+  local expiry = now + get(id, 'retention')
+  set(id, 'expires_at', expiry)
+  redis.call('ZADD', key('expiry'), expiry, id)
+end
+
+local function stop_keeping(id)
+  redis.call('HDEL', key('job', id), 'keep')
+  redis.call('SREM', key('owner', get(id, 'owner'), 'kept'), id)
+  redis.call('SREM', key('kept'), id)
+end
+
 local function conclude(id, status, outcome, stop_reason, error)
   withdraw(id)
-  local expiry = now + get(id, 'retention')
-  set(id, 'finished_at', now, 'expires_at', expiry, 'stop_reason', stop_reason, 'error', error)
-  redis.call('ZADD', key('expiry'), expiry, id)
+  set(id, 'finished_at', now, 'stop_reason', stop_reason, 'error', error)
+  schedule_expiry(id)
   set_status(id, status)
   count('ended', status, outcome)
   if get(id, 'started_at') then observe('solve', tonumber(get(id, 'elapsed'))) end
@@ -79,6 +91,7 @@ local function remove(id)
   redis.call('ZREM', key('expiry'), id)
   redis.call('ZREM', key('callbacks'), id)
   if not owner then return end
+  stop_keeping(id)
   redis.call('ZREM', key('owner', owner, 'all'), id)
   redis.call('ZREM', key('owner', owner, get(id, 'status')), id)
   if idempotency then redis.call('DEL', key('idempotency', owner, idempotency)) end
@@ -115,6 +128,24 @@ function call.submit(id, owner, pieces, most_queued, idempotency, fingerprint, .
   enqueue(id)
   count('accepted')
   return {'created', redis.call('HGETALL', key('job', id))}
+end
+
+function call.change(id, owner, most_kept, json)
+  if get(id, 'owner') ~= owner then return false end
+  local change, kept = cjson.decode(json), key('owner', owner, 'kept')
+  if change.keep == true and not get(id, 'keep') then
+    if redis.call('SCARD', kept) >= tonumber(most_kept) then return 'full' end
+    redis.call('ZREM', key('expiry'), id)
+    redis.call('HDEL', key('job', id), 'expires_at')
+    redis.call('SADD', kept, id)
+    redis.call('SADD', key('kept'), id)
+    set(id, 'keep', 1)
+  elseif change.keep == false and get(id, 'keep') then
+    stop_keeping(id)
+    schedule_expiry(id)
+  end
+  if change.name then set(id, 'name', change.name ~= cjson.null and change.name or '') end
+  return redis.call('HGETALL', key('job', id))
 end
 
 function call.cancel(id, owner)
@@ -158,13 +189,12 @@ function fenced.note(id, json)
   return true
 end
 
-function fenced.replace_request(id, upload, pieces, reading)
+function fenced.replace_request(id, upload, pieces, ...)
   if redis.call('LLEN', upload) ~= tonumber(pieces) then return false end
   redis.call('RENAME', upload, key('job', id, 'request'))
   redis.call('PERSIST', key('job', id, 'request'))
   add_one(id, 'revision')
-  set(id, 'format', FORMAT)
-  if reading ~= '' then set(id, 'reading', reading) end
+  set(id, 'format', FORMAT, ...)
   return true
 end
 
