@@ -1,0 +1,1 @@
+"""Calls in, response times out. Every time here is in the unit of the result."""
