@@ -16,6 +16,7 @@ MAX_VEHICLES = 5_000
 MAX_HOSPITALS = 1_000
 MAX_CELLS = 30_000_000
 
+TIME_LIMIT = 600.0
 DAY_MINUTES = 1440.0
 #: Stands in for a mean time on scene or of handover that is not given. The result says so.
 ASSUMED_MINUTES = 20.0

@@ -9,7 +9,7 @@ from marshmallow import ValidationError, fields
 from evenreach.errors import Fault, InputError, name_some
 from evenreach.problem import Problem
 from evenreach.schemas.fields import Id, Items, Number, StrictSchema
-from evenreach.schemas.simulation_rules import field_faults, problem_faults
+from evenreach.schemas.simulation_rules import problem_faults
 from evenreach.simulation import (
     MAX_DAYS,
     MAX_HOSPITALS,
@@ -105,11 +105,11 @@ class SimulationSchema(StrictSchema):
 
 def load_simulation(
     given: Mapping[str, Any] | None, problem: Problem, centers: Sequence[int]
-) -> Simulation:
+) -> Simulation | None:
     """From the fields as the schema read them."""
-    data = {name: value for name, value in (given or {}).items() if value is not None}
-    if faults := list(field_faults(data)):
-        raise InputError(*faults)
+    if given is None:
+        return None
+    data = {name: value for name, value in given.items() if value is not None}
     if "hospitals" in data:
         found = _find_users(problem, data["hospitals"], "simulation.hospitals[{}]")
         data["hospitals"] = tuple(dict.fromkeys(found))

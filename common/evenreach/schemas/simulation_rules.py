@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from evenreach.errors import Fault
+from evenreach.options import JobKind
 from evenreach.problem import Problem
 from evenreach.simulation import (
     MAX_CELLS,
@@ -15,8 +16,14 @@ from evenreach.simulation import (
 from evenreach.units import is_time
 
 
-def field_faults(given: Mapping[str, Any]) -> Iterator[Fault]:
-    """Takes the fields that were given, each valid by itself."""
+def field_faults(fields: Mapping[str, Any] | None, kind: JobKind) -> Iterator[Fault]:
+    """Takes the fields as the schema read them, each valid by itself."""
+    given = {name: value for name, value in (fields or {}).items() if value is not None}
+    if kind != "simulation":
+        if fields is not None:
+            message = "This goes with a simulation: POST /v1/simulations, or `evenreach simulate`."
+            yield Fault("simulation", f"{message} Use that, or leave it out.")
+        return
     if "calls" in given:
         for name in filter(given.__contains__, ("calls_per_hour", "days", "hourly_profile")):
             yield _fault(name, "This is for generated calls. Leave it out, or leave `calls` out.")

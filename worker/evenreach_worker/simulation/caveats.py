@@ -50,10 +50,10 @@ def caveats(
 
 
 def _overload(trial: Trial, code: str, subject: str) -> Iterator[InputWarning]:
-    if trial.excess_load is not None:
+    if (load := trial.excess_load) is not None:
         yield InputWarning(
             code,
-            f"{subject} is overloaded: with all of its vehicles busy, {trial.excess_load * 100:,.0f} "
+            f"{subject} is overloaded: with all of its vehicles busy, {load * 100:,.0f} "
             "calls come for every 100 that they finish. The queue does not clear, so there is no "
             "mean response. Add vehicles, or check the rate of calls and the units.",
         )

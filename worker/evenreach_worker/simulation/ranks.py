@@ -11,7 +11,7 @@ _DECIMALS = 3
 
 
 def weights_from_ranks(shares: Floats, most: int) -> list[float]:
-    """At most `most` positive weights that never increase and add up to 1, nearest to the shares."""
+    """The nearest weights that are positive, never increase and add up to 1; at most `most`."""
     falling = _falling(shares)
     count = int(np.searchsorted(falling.cumsum(), _SHARE_KEPT)) + 1
     kept = falling[: min(count, most, _MOST_WEIGHTS)]

@@ -109,7 +109,8 @@ def _trips_from_users(
         )
     else:
         sites = sites_of_users(problem)
-        assert isinstance(distances, Matrix) and sites is not None
+        assert isinstance(distances, Matrix)
+        assert sites is not None
         between = distances.values[sites[stops]]
         inward = distances.values[np.ix_(sites, np.append(sites.argsort()[bases], hospitals))]
     return problem.in_unit(between), problem.in_unit(inward)

@@ -31,7 +31,8 @@ def simulate(
     """The evaluation of the request's `centers`, with its `simulation`."""
     began = time.monotonic()
     problem, simulation, centers = request.problem, request.simulation, request.centers
-    assert simulation is not None and centers is not None
+    assert simulation is not None
+    assert centers is not None
     current = tuple(np.repeat(np.arange(len(problem.sites)), problem.current).tolist())
     sites = np.unique(centers + current)
     region = map_region(problem, simulation, sites, resources.threads, on_stage)
