@@ -1,4 +1,4 @@
-"""`make demo`: starts the whole service, solves the example on it over HTTP, and stops it."""
+"""`make demo`: starts the whole service, solves the example on it, and writes its report."""
 
 import os
 import re
@@ -16,11 +16,15 @@ from evenreach_cli.display.plan import show_result
 from evenreach_cli.display.question import Question
 from evenreach_cli.display.terminal import note
 from evenreach_cli.exits import exit_for, exit_on_error
+from evenreach_cli.outputs import write_outputs
 from evenreach_cli.remote import follow
 from evenreach_worker.tether import TetheredProcess
 
 _START_SECONDS = 300
 _STOP_SECONDS = 30
+# The example has straight-line kilometres, so these minutes are only an illustration.
+_IN_MINUTES = {"speed": 60, "delay": 1, "normalize_q": True, "target": 15, "standards": None}
+_REPORT = Path("demo-report.html")
 
 
 def main() -> None:
@@ -29,13 +33,14 @@ def main() -> None:
             "Starting the API, a worker and an embedded Valkey. A first start compiles the solver."
         )
         with _service() as url, Client(url) as client:
-            job = client.submit(example_document())
-            asked = Question.of(client.request(job, distances=False))
+            job = client.submit(example_document() | _IN_MINUTES)
+            asked = Question.of(client.request(job, distances=False), job.unit)
             note(f"POST {url}/v1/jobs: {job.name}")
             note(asked.describe())
             raise_if_failed(follow(client, job))
             result = client.result(job)
             show_result(result, asked)
+            write_outputs([_REPORT], lambda _: client.report(job, "html"))
         note("The service has stopped. `make serve` starts one that stays, with a web page.")
     sys.exit(exit_for(result))
 

@@ -15,19 +15,38 @@ import typer
 
 _FILES = "Files"
 _QUESTION = "The question"
+_TRAVEL = "Units and travel"
 _METHOD = "How to solve"
 _SERVICE = "Service"
 _OUTPUT = "Output"
 
 File = Annotated[
-    Path,
+    Path | None,
     typer.Argument(
         metavar="FILE",
-        help="A request in JSON, or distances, roads or places; - is standard input.",
+        help="A request in JSON, or distances, a map extract, roads or places; - is standard input.",
         show_default=False,
     ),
 ]
 JobId = Annotated[str, typer.Argument(metavar="JOB", help="The job's id.", show_default=False)]
+Threads = Annotated[
+    int | None,
+    typer.Option(
+        min=1,
+        max=256,
+        metavar="N",
+        help="Cores for the work on this machine; by default up to 2.",
+        rich_help_panel=_METHOD,
+    ),
+]
+Centers = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="PLAN",
+        help="The plan: north=2,south or a file. By default today's plan.",
+        rich_help_panel=_QUESTION,
+    ),
+]
 
 
 def _option(heading: str, metavar: str | None, description: str, *names: str, **more: Any) -> Any:
@@ -56,11 +75,24 @@ class QuestionFlags:
         _QUESTION, "B", "In place of -q: the share of time that a center is busy."
     )
     r: str | None = _option(_QUESTION, "N", "With --busy-fraction: how many centers count.", "-r")
+    normalize_q: bool | None = _option(
+        _QUESTION, None, "Divide q by its sum, so that a disutility is a weighted mean."
+    )
     objective: str | None = _option(
-        _QUESTION, "NAME", "minmax (default), lexicographic, minsum or fewest_centers."
+        _QUESTION,
+        "NAME",
+        "minmax (default), lexicographic, minsum, max_coverage or fewest_centers.",
+    )
+    target: str | None = _option(
+        _QUESTION, "X", "A center covers a user this near: 9, or by zone urban=8,rural=15."
+    )
+    min_coverage: str | None = _option(
+        _QUESTION, "0.9", "For fewest_centers: the share to cover within the target."
     )
     max_disutility: str | None = _option(
-        _QUESTION, "X", "For fewest_centers and minsum: no user may be above this."
+        _QUESTION,
+        "X",
+        "No user may be above this. 18:30:2 tries each; auto goes from the fairest plan on.",
     )
     required: list[str] | None = _option(
         _QUESTION, "SITES", "Sites that must have a center: ids or names, or a file of them."
@@ -75,6 +107,15 @@ class QuestionFlags:
     )
     standards: str | None = _option(
         _QUESTION, "8,15", "Report the share of weight with a center within these distances."
+    )
+    input_unit: str | None = _option(
+        _TRAVEL, "UNIT", "What the distances are: seconds, minutes, hours, days, m, km or miles."
+    )
+    unit: str | None = _option(_TRAVEL, "UNIT", "The unit of the answer, targets, caps and delay.")
+    speed: str | None = _option(_TRAVEL, "KM/H", "Turns lengths into times.")
+    delay: str | None = _option(_TRAVEL, "X", "Added to every trip: call handling and turnout.")
+    based_on: str | None = _option(
+        _SERVICE, "JOB", "In place of FILE: take this job's request, changed by the other flags."
     )
 
 
@@ -123,7 +164,11 @@ class JsonFlag:
 @dataclass(frozen=True)
 class OutputFlags(JsonFlag):
     output: list[Path] | None = _option(
-        _OUTPUT, "FILE", "Also write a .csv, .geojson or .json file. Repeatable.", "--output", "-o"
+        _OUTPUT,
+        "FILE",
+        "Also write a report: .html, .xlsx, .csv, .geojson or .json. Repeatable.",
+        "--output",
+        "-o",
     )
 
 

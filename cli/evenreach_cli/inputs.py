@@ -1,32 +1,72 @@
 """From the files and flags of a command to one request document."""
 
-import re
 import sys
-from dataclasses import asdict
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
 from evenreach.formats import ReadOptions, Upload, read_files
-from evenreach.schemas.fields import quote
+from evenreach.options import JobKind, Request
 from evenreach.schemas.form import apply_fields
 from evenreach.schemas.limits import Limits
+from evenreach.schemas.request import load_request
 from evenreach.schemas.sizes import way_out
 from evenreach_cli.display.terminal import note
-from evenreach_cli.flags import FileFlags, MethodFlags, QuestionFlags
+from evenreach_cli.flags import FileFlags
 from evenreach_cli.site_files import names_a_file, read_site_file
 
-_LONGEST_SWEEP = 1000
+Fields = Mapping[str, Any]
 
 
-def read_document(
-    file: Path, files: FileFlags, reading: ReadOptions, fields: dict[str, Any], limits: Limits
-) -> dict[str, Any]:
-    """Read the files, say what was read, and lay the flags in `fields` over it."""
-    parts = {"distances": file, **asdict(files)}
-    uploads = {part: path and _upload(part, path, limits) for part, path in parts.items()}
-    found = read_files(**uploads, options=reading, limits=limits)
-    note(found.description)
+@dataclass(frozen=True)
+class Given:
+    """A command's input, as it was typed (`draft`) and as it was understood (`document`).
+
+    With --based-on, the document has no distances: the service keeps those.
+    """
+
+    draft: Draft
+    document: dict[str, Any]
+    reading: str | None
+
+    @property
+    def based_on(self) -> str | None:
+        return self.draft.fields.get("based_on")
+
+    @cached_property
+    def request(self) -> Request:
+        return load_request(self.document, self.draft.limits, kind=self.draft.kind)
+
+
+def read_input(
+    kind: JobKind,
+    file: Path | None,
+    files: FileFlags,
+    options: ReadOptions,
+    fields: Fields,
+    limits: Limits,
+    earlier: Mapping[str, Any] | None = None,
+) -> Given:
+    """Read the files, say what was read, and lay the flags in `fields` over it.
+
+    `earlier` is the request of the job that --based-on names, in place of files.
+    """
+    paths = {part: path for part, path in {"distances": file, **asdict(files)}.items() if path}
+    uploads = {part: _upload(part, path, limits) for part, path in paths.items()}
+    if earlier is not None and uploads:
+        message = "The earlier job gives the places and distances. Leave the files out."
+        raise InputError(Fault("based_on", message))
+    document, reading = earlier, None
+    if document is None:
+        parts = (uploads.get(part) for part in ("distances", "sites", "users", "nodes"))
+        distances, sites, users, nodes = parts
+        found = read_files(distances, sites, users, nodes, options, limits)
+        document, reading = found.document, found.description
+        note(reading)
 
     def as_text(name: str, value: Any) -> str:
         if isinstance(value, list):
@@ -36,37 +76,21 @@ def read_document(
     def site_list(name: str, item: str) -> str:
         if not names_a_file(item):
             return item
-        upload = _upload(name, Path(item), limits)
-        return read_site_file(name, upload, found.document, reading, limits)
+        return read_site_file(name, _upload(name, Path(item), limits), document, options, limits)
 
     texts = {name: as_text(name, value) for name, value in fields.items() if value is not None}
-    return apply_fields(found.document, texts)
+    draft = Draft(kind, uploads, options, texts, limits)
+    return Given(draft, apply_fields(document, texts), reading)
 
 
-def gather_fields(*groups: QuestionFlags | MethodFlags) -> dict[str, Any]:
+def gather_fields(*groups: Any) -> dict[str, Any]:
     return {name: value for group in groups for name, value in asdict(group).items()}
 
 
-def input_paths(file: Path, files: FileFlags, fields: dict[str, Any]) -> list[Path]:
+def input_paths(file: Path | None, files: FileFlags, fields: Fields) -> list[Path]:
     lists = [value for value in fields.values() if isinstance(value, list)]
     named = [Path(item) for items in lists for item in items if names_a_file(item)]
-    return [file, *filter(None, asdict(files).values()), *named]
-
-
-def read_sweep(text: str | None) -> range | None:
-    """The values of `-p 20:40` or `-p 20:40:5`, both ends included. None for a single p."""
-    if text is None or ":" not in text:
-        return None
-    found = re.fullmatch(r"(\d{1,6}):(\d{1,6})(?::([1-9]\d{0,5}))?", text.replace(" ", ""))
-    values = range(int(found[1]), int(found[2]) + 1, int(found[3] or 1)) if found else range(0)
-    if not values:
-        message = f"Write a range as 20:40, or 20:40:5 for every fifth; not {quote(text)}."
-        raise InputError(Fault("p", message))
-    if len(values) > _LONGEST_SWEEP:
-        raise InputError(
-            Fault("p", f"Try at most {_LONGEST_SWEEP} values. Add a step: 1:5000:100.")
-        )
-    return values
+    return [*filter(None, [file, *asdict(files).values()]), *named]
 
 
 def _upload(part: str, path: Path, limits: Limits) -> Upload:

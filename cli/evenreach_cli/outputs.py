@@ -7,10 +7,9 @@ from pathlib import Path
 import msgspec
 
 from evenreach.errors import Fault, InputError
+from evenreach.reports.formats import FORMATS
 from evenreach_cli.display.terminal import note
 from evenreach_cli.flags import OutputFlags
-
-FORMATS = ("csv", "geojson", "json")
 
 
 def format_of(path: Path) -> str:
@@ -24,8 +23,8 @@ def check_outputs(
     for path in paths:
         try:
             if format_of(path) not in formats:
-                endings = " or ".join(f".{ending}" for ending in formats)
-                raise _refusal(path, f"Its ending says what to write: use {endings}.")
+                endings = ", ".join(f".{ending}" for ending in formats)
+                raise _refusal(path, f"Its ending says what to write: use one of {endings}.")
             if not path.parent.is_dir() or path.is_dir():
                 raise _refusal(path, "Name a file in a folder that exists.")
             if path.exists() and any(each.exists() and each.samefile(path) for each in inputs):

@@ -1,15 +1,17 @@
 """Jobs on a service: hand one in, and come back for it later."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
-from typing import Annotated, Literal
+from typing import Annotated, Any, cast
 
 import typer
 
 from evenreach.client.client import Client
 from evenreach.client.errors import raise_if_failed
+from evenreach.errors import Fault, InputError
 from evenreach.formats import ReadOptions
 from evenreach.jobs.document import Job, JobStatus
-from evenreach.schemas.request import load_request
 from evenreach_cli.display.jobs import show_job, show_jobs
 from evenreach_cli.display.plan import show_result
 from evenreach_cli.display.question import Question
@@ -26,8 +28,9 @@ from evenreach_cli.flags import (
     ServiceFlags,
     with_flag_groups,
 )
-from evenreach_cli.inputs import gather_fields, read_document, read_sweep
+from evenreach_cli.inputs import gather_fields
 from evenreach_cli.outputs import as_json, check_outputs, deliver, print_bytes
+from evenreach_cli.ranges import read_sweep
 from evenreach_cli.remote import best_result, connect, follow
 
 _KEY = typer.Option(
@@ -39,30 +42,34 @@ _KEY = typer.Option(
 
 @with_flag_groups
 def submit(
-    file: File,
     question: QuestionFlags,
     files: FileFlags,
     out: JsonFlag,
     method: MethodFlags,
     service: ServiceFlags,
     reading: ReadOptions,
+    file: File = None,
     idempotency_key: Annotated[str | None, _KEY] = None,
 ) -> None:
-    """Queue a job and print its id; for -p 20:40, a job for each p."""
-    sweep = read_sweep(question.p)
-    fields = gather_fields(question, method) | ({"p": sweep[0]} if sweep else {})
-    with connect(service) as (client, limits):
-        document = read_document(file, files, reading, fields, limits)
-        for p in sweep or [load_request(document, limits).problem.p]:
-            key = f"{idempotency_key}/{p}" if sweep and idempotency_key else idempotency_key
-            job = client.submit(document, p=p, idempotency_key=key)
+    """Queue a job and print its id; for a range such as -p 20:40, a job for each value."""
+    sweep = read_sweep(question)
+    if sweep and not sweep.values:
+        message = "auto has to wait for two plans. Use `solve --url`, or a range such as 18:30:2."
+        raise InputError(Fault("max_disutility", message))
+    changes = sweep.changes if sweep else [{}]
+    with connect(service) as remote:
+        fields = gather_fields(question, method) | changes[0]
+        given = remote.read("solve", file, files, reading, fields)
+        for change in changes:
+            key = idempotency_key and "/".join(map(str, [idempotency_key, *change.values()]))
+            job = remote.submit(given, change, key)
             print_bytes(as_json(job) if out.json else f"{job.id}\n".encode())
 
 
 @with_flag_groups
 def status(job: JobId, out: JsonFlag, service: ServiceFlags) -> None:
     """Show where a job stands."""
-    with connect(service) as (client, _):
+    with _client(service) as client:
         state = client.job(job)
     _present_job(state, out)
     raise_if_failed(state)
@@ -72,7 +79,7 @@ def status(job: JobId, out: JsonFlag, service: ServiceFlags) -> None:
 def watch(job: JobId, out: OutputFlags, service: ServiceFlags) -> None:
     """Follow a job's bounds to its end, and print its result. Ctrl-C leaves it running."""
     check_outputs(out.output or ())
-    with connect(service) as (client, _):
+    with _client(service) as client:
         _present_result(client, follow(client, client.job(job)), out)
 
 
@@ -80,21 +87,21 @@ def watch(job: JobId, out: OutputFlags, service: ServiceFlags) -> None:
 def result(job: JobId, out: OutputFlags, service: ServiceFlags) -> None:
     """Print a job's result or, while it runs, its best plan so far."""
     check_outputs(out.output or ())
-    with connect(service) as (client, _):
+    with _client(service) as client:
         _present_result(client, client.job(job), out)
 
 
 @with_flag_groups
 def cancel(job: JobId, out: JsonFlag, service: ServiceFlags) -> None:
     """Stop a job. It keeps its best plan."""
-    with connect(service) as (client, _):
+    with _client(service) as client:
         _present_job(client.wait(client.cancel(job)), out)
 
 
 @with_flag_groups
 def delete(job: JobId, service: ServiceFlags) -> None:
     """Stop a job and remove its data."""
-    with connect(service) as (client, _):
+    with _client(service) as client:
         client.delete(job)
     note(f"Deleted job {job}.")
 
@@ -107,11 +114,17 @@ def jobs(
     limit: Annotated[int, typer.Option(min=1, max=10**6, help="At most this many.")] = 20,
 ) -> None:
     """List your jobs, newest first."""
-    with connect(service) as (client, _):
+    with _client(service) as client:
         found = list(islice(client.jobs(status=status), limit + 1))
     print_bytes(as_json(found[:limit])) if out.json else show_jobs(found[:limit])
     if len(found) > limit:
         note("There are older jobs. Raise --limit to see them.")
+
+
+@contextmanager
+def _client(service: ServiceFlags) -> Iterator[Client]:
+    with connect(service) as remote:
+        yield remote.client
 
 
 def _present_job(job: Job, out: JsonFlag) -> None:
@@ -129,8 +142,7 @@ def _present_result(client: Client, job: Job, out: OutputFlags) -> None:
         show_result(found, Question.of(client.request(job, distances=False)))
 
     def render(format_: str) -> bytes:
-        report: Literal["csv", "geojson"] = "csv" if format_ == "csv" else "geojson"
-        return as_json(found) if format_ == "json" else client.report(job, report)
+        return as_json(found) if format_ == "json" else client.report(job, cast(Any, format_))
 
     if job.reading:
         note(job.reading)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from evenreach.jobs.document import Job
-from evenreach_cli.display.terminal import gap_percent, number, say, show_table
+from evenreach_cli.display.terminal import bounds_in_words, gap_percent, say, show_table
 
 
 def show_job(job: Job) -> None:
@@ -14,8 +14,7 @@ def show_job(job: Job) -> None:
         "Name": job.name,
         "Status": job.status + (f", attempt {job.attempt}" if job.attempt > 1 else ""),
         "Read": job.reading,
-        "Best plan": number(bounds.upper, none=""),
-        "Lower bound": number(bounds.lower, down=bounds.lower != bounds.upper, none=""),
+        **{name.capitalize(): text for name, text in _bounds(job).items() if text != "-"},
         "Gap": None if bounds.gap is None else gap_percent(bounds.gap),
         "Created": _local_time(job.created_at),
         "Started": _local_time(job.started_at),
@@ -34,7 +33,7 @@ def show_jobs(jobs: Sequence[Job]) -> None:
             job.id,
             job.status,
             _local_time(job.created_at),
-            number(job.bounds.upper),
+            _bounds(job)["best plan"],
             gap_percent(job.bounds.gap),
             job.name or "",
         ]
@@ -42,6 +41,10 @@ def show_jobs(jobs: Sequence[Job]) -> None:
     ]
     headers = ["Job", "Status", "Created", "Best plan", "Gap", "Name"]
     show_table(headers, rows, "wllrrl") if rows else say("No jobs.")
+
+
+def _bounds(job: Job) -> dict[str, str]:
+    return bounds_in_words(job.bounds.lower, job.bounds.upper, job.objective, job.unit)
 
 
 def _local_time(moment: datetime | None) -> str:

@@ -2,25 +2,30 @@
 
 import heapq
 import math
+from dataclasses import replace
 
+from evenreach.reports.figures import amount, given, percent
 from evenreach.results.document import Comparison, Result, Summary, UserResult
 from evenreach_cli.display.question import Question
-from evenreach_cli.display.terminal import number, say, show_table
+from evenreach_cli.display.terminal import figure, number, say, show_table
 from evenreach_cli.display.verdict import show_verdict
 
 _WORST_USERS = 5
-_MOST_UNSERVED = 20
-_DIGITS = 4
+_MOST_ROWS = 20
+_NEAREST = 3
 _UNSERVED = "unserved"
 
 
 def show_result(result: Result, asked: Question) -> None:
+    asked = replace(asked, unit=result.unit)
     say()
     if result.summary is not None:
         _show_centers(result.summary, asked)
         _show_worst_users(result, asked)
         changed = result.comparison if result.comparison and result.comparison.moves else None
         _show_figures(result.summary, changed, asked)
+        if result.summary.zones:
+            _show_zones(result.summary, changed, asked)
         if result.comparison is not None and (changed or result.method != "evaluation"):
             _show_moves(result.comparison, asked)
     if result.unserved:
@@ -39,7 +44,7 @@ def _show_centers(summary: Summary, asked: Question) -> None:
             asked.site_names[center.id] + (f" (x{center.count})" if center.count > 1 else ""),
             *[center.id] * named,
             number(center.weight_served_first),
-            number(center.worst_if_lost, _DIGITS, none=_UNSERVED),
+            amount(center.worst_if_lost, asked.unit, none=_UNSERVED),
         ]
         for center in summary.centers
     ]
@@ -51,13 +56,16 @@ def _show_worst_users(result: Result, asked: Question) -> None:
     def badness(user: UserResult) -> float:
         return math.inf if user.disutility is None else user.disutility
 
+    def trip(distance: float) -> str:
+        return amount(distance, asked.unit) if asked.unit else number(distance, 3)
+
     rows = [
         [
             asked.user_names[user.id],
-            number(user.disutility, _DIGITS, none=_UNSERVED),
+            amount(user.disutility, asked.unit, none=_UNSERVED),
             ", ".join(
-                f"{asked.site_names[center]} ({number(distance, 3)})"
-                for center, distance in zip(user.centers, user.distances, strict=True)
+                f"{asked.site_names[center]} ({trip(distance)})"
+                for center, distance in zip(user.centers, user.distances[:_NEAREST], strict=False)
             ),
         ]
         for user in heapq.nlargest(_WORST_USERS, result.users, key=badness)
@@ -85,16 +93,38 @@ def _figures(summary: Summary, asked: Question) -> dict[str, str]:
     }
     return {
         "Centers": number(sum(center.count for center in summary.centers)),
-        **{name: number(value, _DIGITS, none=_UNSERVED) for name, value in disutilities.items()},
+        **{name: amount(each, asked.unit, none=_UNSERVED) for name, each in disutilities.items()},
         "Gini coefficient": number(summary.gini, 2),
         **{
-            # Rounded down, so that 100% means everyone.
-            f"{whom} with a center within {number(standard.distance)}": (
-                f"{math.floor(round(standard.share * 1000, 6)) / 10:g}%"
-            )
-            for standard in summary.standards
+            f"{whom} with a center within {given(each.distance, asked.unit)}": percent(each.share)
+            for each in summary.standards
         },
+        **({f"Coverage within {asked.target}": percent(summary.coverage)} if asked.targets else {}),
     }
+
+
+def _show_zones(summary: Summary, comparison: Comparison | None, asked: Question) -> None:
+    zones = summary.zones
+    columns = {
+        "Zone": [zone.zone or "(none)" for zone in zones],
+        "Weight" if asked.weighted else "Users": [number(zone.weight) for zone in zones],
+    }
+    if asked.targets:
+        if comparison:
+            today = comparison.before.summary.zones
+            columns["Coverage today"] = [percent(zone.coverage) for zone in today]
+        columns["Coverage"] = [percent(zone.coverage) for zone in zones]
+    columns["Mean"] = [amount(zone.mean_disutility, asked.unit) for zone in zones]
+    columns["Worst"] = [amount(zone.worst_disutility, asked.unit, none=_UNSERVED) for zone in zones]
+    rows = list(zip(*columns.values(), strict=True))
+    show_table([*columns], rows[:_MOST_ROWS], "l" + "r" * (len(columns) - 1))
+    _count_the_rest(len(rows))
+
+
+def _count_the_rest(count: int) -> None:
+    if count > _MOST_ROWS:
+        say(f"and {count - _MOST_ROWS:,} more, which --json lists.")
+    say()
 
 
 def _show_moves(comparison: Comparison, asked: Question) -> None:
@@ -111,12 +141,11 @@ def _show_moves(comparison: Comparison, asked: Question) -> None:
 
 def _show_unserved(result: Result, asked: Question) -> None:
     worst = heapq.nlargest(
-        _MOST_UNSERVED, result.unserved, key=lambda user: user.best_disutility or math.inf
+        _MOST_ROWS, result.unserved, key=lambda user: user.best_disutility or math.inf
     )
     rows = [
-        [asked.user_names[user.id], number(user.best_disutility, none=_UNSERVED)] for user in worst
+        [asked.user_names[user.id], figure(user.best_disutility, asked.unit, none=_UNSERVED)]
+        for user in worst
     ]
     show_table(["Cannot be served", "Best possible"], rows, "lr")
-    if others := len(result.unserved) - len(worst):
-        say(f"and {others:,} more, which --json lists.")
-    say()
+    _count_the_rest(len(result.unserved))

@@ -1,27 +1,33 @@
 """What was asked, as far as the wording of an answer needs it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from evenreach.formats.source import counted
+from evenreach.reports.figures import given, given_percent
+from evenreach.units import Unit
 from evenreach_cli.display.terminal import number
+from evenreach_cli.ranges import Sweep
 
 
 @dataclass(frozen=True)
 class Question:
     objective: str
     p: int | None
-    q: list[float]
+    weighing: str
+    unit: Unit | None
     max_disutility: float | None
-    limits: list[str]
+    min_coverage: float | None
+    targets: frozenset[float]
+    site_limits: list[str]
     site_names: dict[str, str]
     user_names: dict[str, str]
     weighted: bool
 
     @classmethod
-    def of(cls, document: Mapping[str, Any]) -> Self:
-        """From a request as `dump_request` writes it."""
+    def of(cls, document: Mapping[str, Any], unit: Unit | None = None) -> Self:
+        """From a request as `dump_request` writes it, perhaps with flags laid over it."""
         sites, users = document["sites"], document["users"]
         statuses = [site.get("status") for site in sites]
         limits = [
@@ -31,22 +37,46 @@ class Question:
         ]
         if (relocations := document.get("max_relocations")) is not None:
             limits.append(f"at most {counted(relocations, 'relocation')}")
-        if (cap := document.get("max_disutility")) is not None:
-            limits.append(f"no user above {number(cap, 15)}")
+        weighing = f"q = [{', '.join(map(number, document.get('q', ())))}]"
+        if (busy := document.get("busy_fraction")) is not None:
+            weighing = f"busy fraction {given(busy)}"
+        targets = {user.get("target", document.get("target")) for user in users}
         return cls(
-            objective=document["objective"],
+            objective=document["objective"].lower(),
             p=document.get("p"),
-            q=document["q"],
-            max_disutility=cap,
-            limits=limits,
+            weighing=weighing + " normalised" * (document.get("normalize_q") is True),
+            unit=unit,
+            max_disutility=document.get("max_disutility"),
+            min_coverage=document.get("min_coverage"),
+            targets=frozenset(target for target in targets if target is not None),
+            site_limits=limits,
             site_names={site["id"]: site.get("name") or site["id"] for site in sites},
             user_names={user["id"]: user.get("name") or user["id"] for user in users},
             weighted=any("weight" in user for user in users),
         )
 
-    def describe(self, sweep: range | None = None) -> str:
+    @property
+    def target(self) -> str:
+        """What follows "within"."""
+        return given(min(self.targets), self.unit) if len(self.targets) == 1 else "the targets"
+
+    @property
+    def limits(self) -> list[str]:
+        limits = list(self.site_limits)
+        if self.max_disutility is not None:
+            limits.append(f"no user above {given(self.max_disutility, self.unit)}")
+        if self.min_coverage is not None:
+            limits.append(f"{given_percent(self.min_coverage)} covered within {self.target}")
+        return limits
+
+    def describe(self, sweep: Sweep | None = None) -> str:
         parts = [counted(len(self.site_names), "site"), counted(len(self.user_names), "user")]
+        span = f"{sweep.values[0]:g} to {sweep.values[-1]:g}" if sweep and sweep.values else ""
+        limits = self.limits
         if self.p is not None:
-            parts.append(f"p = {sweep[0]} to {sweep[-1]}" if sweep else f"p = {self.p}")
-        parts += [f"q = [{', '.join(map(number, self.q))}]", self.objective, *self.limits]
-        return f"Problem: {', '.join(parts)}."
+            parts.append(f"p = {span if sweep and sweep.field == 'p' else self.p}")
+        if sweep and sweep.field == "max_disutility":
+            caps = f"caps from {span or 'the fairest plan on'}"
+            limits = [*replace(self, max_disutility=None).limits, caps]
+        parts += [self.weighing, self.objective, *limits]
+        return f"Problem: {', '.join(parts)}." + f" Figures are in {self.unit}." * bool(self.unit)

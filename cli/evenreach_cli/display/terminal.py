@@ -1,6 +1,5 @@
 """Writes to the terminal. Users' text stays text: never markup, never a control sequence."""
 
-import decimal
 import io
 import math
 import re
@@ -13,6 +12,9 @@ from rich import box
 from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
+
+from evenreach.reports import figures
+from evenreach.units import Unit
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPED_WIDTH = 1000
@@ -58,14 +60,38 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str
 
 def number(value: float | None, digits: int = 6, *, down: bool = False, none: str = "-") -> str:
     """Significant digits, but all of the whole part. `down` keeps a lower bound true."""
-    if value is None:
-        return none
-    exact = decimal.Decimal(repr(float(value)))
-    rounding = decimal.ROUND_FLOOR if down else decimal.ROUND_HALF_EVEN
-    context = decimal.Context(max(digits, exact.adjusted() + 1), rounding)
-    return f"{exact.normalize(context):,f}"
+    return none if value is None else figures.number(value, digits, "down" if down else "nearest")
+
+
+def figure(value: float | None, unit: Unit | None, *, down: bool = False, none: str = "-") -> str:
+    """A headline distance. Only a known unit says how few digits are enough."""
+    if unit is None:
+        return number(value, down=down, none=none)
+    return figures.amount(value, unit, "down" if down else "nearest", none=none)
+
+
+def objective_value(
+    value: float | None, objective: str | None, unit: Unit | None, *, bound: bool = False
+) -> str:
+    """A value of the objective. A `bound` is rounded to the side on which it stays true."""
+    if objective == "max_coverage":
+        return figures.percent(value, "up" if bound else "nearest")
+    return figure(value, None if objective == "fewest_centers" else unit, down=bound)
 
 
 def gap_percent(gap: float | None) -> str:
     """Rounded up, so that an open gap never reads as 0."""
-    return "-" if gap is None else f"{math.ceil(round(gap * 10_000, 6)) / 100:g}%"
+    return "-" if gap is None else f"{math.ceil(round(gap * 10_000, 6)) / 100:g} %"
+
+
+def bounds_in_words(
+    lower: float | None, upper: float | None, objective: str | None, unit: Unit | None
+) -> dict[str, str]:
+    """The proven bound and the best plan. For coverage, the plan is the lower of the two."""
+    side, bound, plan = (
+        ("upper", upper, lower) if objective == "max_coverage" else ("lower", lower, upper)
+    )
+    return {
+        f"{side} bound": objective_value(bound, objective, unit, bound=bound != plan),
+        "best plan": objective_value(plan, objective, unit),
+    }

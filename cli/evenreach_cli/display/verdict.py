@@ -1,9 +1,10 @@
 """The sentences that say what a result means, and claim no more than it proves."""
 
 from evenreach.formats.source import counted
+from evenreach.reports.figures import percent
 from evenreach.results.document import Result, Summary
 from evenreach_cli.display.question import Question
-from evenreach_cli.display.terminal import gap_percent, number, say
+from evenreach_cli.display.terminal import figure, gap_percent, number, say
 
 _STOPS = {
     "time_limit": "time ran out",
@@ -38,9 +39,15 @@ def _achievement(result: Result, summary: Summary, asked: Question) -> str:
     names = [f"user {name}" if name.isdigit() else name for name in names]
     others = len(summary.worst_users) - len(names)
     who = ", ".join(names) + (f" and {others:,} more" if others else "")
-    worst = f"Worst served: {who}, at {number(summary.worst_disutility)}."
+    worst = f"Worst served: {who}, at {figure(summary.worst_disutility, asked.unit)}."
+    if summary.worst_disutility is None:
+        worst = f"Reached by too few centers to have a disutility: {who}."
+    if asked.targets:
+        covered = f"Covered within {asked.target}: {percent(summary.coverage)}."
+        coverage_first = asked.objective == "max_coverage" or asked.min_coverage is not None
+        worst = f"{covered} {worst}" if coverage_first else f"{worst} {covered}"
     if asked.objective == "minsum":
-        return f"Weighted sum of disutilities: {number(result.objective)}. {worst}"
+        return f"Weighted sum of disutilities: {figure(result.objective, asked.unit)}. {worst}"
     if asked.objective == "fewest_centers":
         return f"{counted(len(result.centers), 'center')}. {worst}"
     return worst
@@ -51,10 +58,15 @@ def _proof(result: Result, asked: Question) -> str:
         return f"With {_joined(asked.limits)}, no plan has fewer centers."
     if asked.objective == "lexicographic":
         return f"{_no_plan(asked)} does better for the worst user, the second worst, and so on."
-    return f"{_no_plan(asked)} does better."
+    better = "covers more" if asked.objective == "max_coverage" else "does better"
+    return f"{_no_plan(asked)} {better}."
 
 
 def _bound(result: Result, asked: Question) -> str:
+    if asked.objective == "max_coverage":
+        if result.upper_bound is None:
+            return "There is no upper bound yet."
+        return f"{_no_plan(asked)} covers more than {percent(result.upper_bound, 'up')}."
     if not result.lower_bound and not result.proven_values:
         return "There is no lower bound yet."
     if asked.objective == "fewest_centers":
@@ -64,7 +76,7 @@ def _bound(result: Result, asked: Question) -> str:
             f"Of the {len(result.users):,} users' values, the worst {result.proven_values:,} are "
             "proven; the others may still improve."
         )
-    floor = f"{_no_plan(asked)} gets below {number(result.lower_bound, down=True)}"
+    floor = f"{_no_plan(asked)} gets below {figure(result.lower_bound, asked.unit, down=True)}"
     if result.gap is None:
         return f"{floor}."
     return f"{floor}, so the best is at most {gap_percent(result.gap)} lower."
@@ -86,7 +98,8 @@ def _effort(result: Result) -> str:
             f"{number(result.step_seconds, 3)} s."
         )
     if result.radius is not None:
-        text += f" Radius {number(result.radius)}, which guarantees {number(result.guarantee)}."
+        radius, guarantee = (figure(x, result.unit) for x in (result.radius, result.guarantee))
+        text += f" Radius {radius}, which guarantees {guarantee}."
     if result.resolution is not None:
         text += f" Proofs hold to within {result.resolution:.2g}."
     return text
