@@ -24,7 +24,7 @@ File = Annotated[
     Path | None,
     typer.Argument(
         metavar="FILE",
-        help="A request in JSON, or distances, a map extract, roads or places; - is standard input.",
+        help="A request in JSON, distances, a map extract, roads or places; - is standard input.",
         show_default=False,
     ),
 ]

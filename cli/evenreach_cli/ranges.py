@@ -59,7 +59,9 @@ def default_caps(fairest: float, loosest: float) -> Sweep:
         steps = (power * factor for factor in (1, 2, 5, 10))
         step = next(step for step in steps if (last - first) / float(step) <= _MOST_DEFAULT_STEPS)
         counts = range(math.floor(first / float(step)), math.ceil(last / float(step)) + 1)
-        caps += [cap for count in counts if first < (cap := float(count * step)) < last] + [last]
+        margin = float(step) / 4
+        rounds = (float(count * step) for count in counts)
+        caps += [*(cap for cap in rounds if first + margin < cap < last - margin), last]
     return Sweep("max_disutility", tuple(caps))
 
 

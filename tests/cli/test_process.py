@@ -88,6 +88,6 @@ def test_the_demo_solves_the_example_over_http_and_cleans_up(tmp_path_factory):
     ended = finish([sys.executable, "-m", "evenreach_cli.demo"], ignored, text=True)
     assert ended.returncode == 0, ended.stderr
     assert "/v1/jobs" in ended.stderr
-    assert "gap 0%" in ended.stderr
+    assert "gap 0 %" in ended.stderr
     assert "Proven optimal. No plan with 12 centers does better." in ended.stdout
     assert not list(folder.iterdir())

@@ -26,7 +26,7 @@ def test_the_answer_is_on_standard_output_and_the_rest_beside_it(run, where):
     assert "Proven optimal. No plan with 2 centers does better." in ran.lines
     assert "small.json" in ran.err
     assert "Problem: 3 sites, 2 users, p = 2, q = [1, 0.2], minmax." in ran.err
-    assert "lower bound 5.2  best plan 5.2  gap 0%" in ran.err
+    assert "lower bound 5.2  best plan 5.2  gap 0 %" in ran.err
 
 
 def test_a_plain_matrix_takes_its_question_from_flags(run, where):
@@ -93,7 +93,7 @@ def test_reports_are_written_by_their_ending(run):
         (["small.json", "--required", "nort"], "Did you mean 'north'?"),
         (["small.json", "--current", "today.csv"], "No such file"),
         (["small.json", "--rows", "towns"], "sites, users"),
-        (["small.json", "-o", "plan.xls"], ".csv or .geojson or .json"),
+        (["small.json", "-o", "plan.xls"], ".csv, .geojson"),
         (["small.json", "-o", "nowhere/plan.csv"], "folder that exists"),
         (["small.json", "-o", "./small.json"], "also an input"),
         (["small.json", "-o", "plan.geojson"], "coordinates"),

@@ -99,7 +99,7 @@ def _figures(summary: Summary, asked: Question) -> dict[str, str]:
             f"{whom} with a center within {given(each.distance, asked.unit)}": percent(each.share)
             for each in summary.standards
         },
-        **({f"Coverage within {asked.target}": percent(summary.coverage)} if asked.targets else {}),
+        **({asked.coverage: percent(summary.coverage)} if asked.targets else {}),
     }
 
 

@@ -16,6 +16,7 @@ class Question:
     objective: str
     p: int | None
     weighing: str
+    counts_backup: bool
     unit: Unit | None
     max_disutility: float | None
     min_coverage: float | None
@@ -45,6 +46,7 @@ class Question:
             objective=document["objective"].lower(),
             p=document.get("p"),
             weighing=weighing + " normalised" * (document.get("normalize_q") is True),
+            counts_backup=busy is not None or len(document.get("q", ())) > 1,
             unit=unit,
             max_disutility=document.get("max_disutility"),
             min_coverage=document.get("min_coverage"),
@@ -61,12 +63,18 @@ class Question:
         return given(min(self.targets), self.unit) if len(self.targets) == 1 else "the targets"
 
     @property
+    def coverage(self) -> str:
+        """With q it is no longer the plain share of people in reach, and must not read as that."""
+        name = "Expected coverage" if self.counts_backup else "Coverage"
+        return f"{name} within {self.target}"
+
+    @property
     def limits(self) -> list[str]:
         limits = list(self.site_limits)
         if self.max_disutility is not None:
             limits.append(f"no user above {given(self.max_disutility, self.unit)}")
         if self.min_coverage is not None:
-            limits.append(f"{given_percent(self.min_coverage)} covered within {self.target}")
+            limits.append(f"{self.coverage.lower()} of {given_percent(self.min_coverage)}")
         return limits
 
     def describe(self, sweep: Sweep | None = None) -> str:

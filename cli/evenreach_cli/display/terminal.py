@@ -13,11 +13,14 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
+from evenreach.progress import relative_gap
 from evenreach.reports import figures
 from evenreach.units import Unit
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPED_WIDTH = 1000
+# A proof on rounded input leaves at most this between its bounds.
+_CLOSED_GAP = 1e-6
 
 
 @lru_cache(maxsize=2)
@@ -81,17 +84,20 @@ def objective_value(
 
 def gap_percent(gap: float | None) -> str:
     """Rounded up, so that an open gap never reads as 0."""
-    return "-" if gap is None else f"{math.ceil(round(gap * 10_000, 6)) / 100:g} %"
+    if gap is None:
+        return "-"
+    return f"{math.ceil(round(gap * 10_000, 6)) / 100 if gap > _CLOSED_GAP else 0:g} %"
 
 
 def bounds_in_words(
     lower: float | None, upper: float | None, objective: str | None, unit: Unit | None
 ) -> dict[str, str]:
     """The proven bound and the best plan. For coverage, the plan is the lower of the two."""
+    gap = relative_gap(lower, upper)
     side, bound, plan = (
         ("upper", upper, lower) if objective == "max_coverage" else ("lower", lower, upper)
     )
     return {
-        f"{side} bound": objective_value(bound, objective, unit, bound=bound != plan),
+        f"{side} bound": objective_value(bound, objective, unit, bound=gap is None or gap > _CLOSED_GAP),
         "best plan": objective_value(plan, objective, unit),
     }

@@ -43,7 +43,7 @@ def _achievement(result: Result, summary: Summary, asked: Question) -> str:
     if summary.worst_disutility is None:
         worst = f"Reached by too few centers to have a disutility: {who}."
     if asked.targets:
-        covered = f"Covered within {asked.target}: {percent(summary.coverage)}."
+        covered = f"{asked.coverage}: {percent(summary.coverage)}."
         coverage_first = asked.objective == "max_coverage" or asked.min_coverage is not None
         worst = f"{covered} {worst}" if coverage_first else f"{worst} {covered}"
     if asked.objective == "minsum":
