@@ -40,6 +40,7 @@ class Draft:
     def check_without_reading(self) -> None:
         """Raise InputError for those faults of the fields that show without the extract."""
         fields = {name: text for name, text in self.fields.items() if name not in SITE_OPTIONS}
+        fields.pop("hospitals", None)
         if "=" in fields.get("target", ""):
             del fields["target"]
         stand_in = {"distances": {"matrix": [[0]], "unit": "seconds"}, "unit": "minutes"}

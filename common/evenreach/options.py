@@ -5,6 +5,7 @@ from typing import Literal
 
 from evenreach.distances import Network
 from evenreach.problem import Problem
+from evenreach.simulation import Simulation
 
 Method = Literal["auto", "la_ex", "ra_ex", "la_bg", "ra_bg", "la_bgh", "ra_bgh", "initial_phase"]
 JobKind = Literal["solve", "evaluation", "simulation"]
@@ -31,16 +32,19 @@ class Resources:
 
 @dataclass(frozen=True)
 class Request:
-    """A problem to solve or, with `centers` (positions in the sites), a plan to score."""
+    """A problem to solve or, with `centers` (positions in the sites), a plan to try."""
 
     problem: Problem
     options: Options = field(default_factory=Options)
     name: str | None = None
     callback_url: str | None = None
     centers: tuple[int, ...] | None = None
+    simulation: Simulation | None = None
 
     @property
     def kind(self) -> JobKind:
+        if self.simulation is not None:
+            return "simulation"
         return "solve" if self.centers is None else "evaluation"
 
     @property

@@ -85,9 +85,12 @@ def test_a_closed_pipe_is_no_traceback_and_the_file_is_still_written(tmp_path):
 def test_the_demo_solves_the_example_over_http_and_cleans_up(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo")
     ignored = {"TMPDIR": str(folder), "EVENREACH_API_KEYS": "ones-own-setting"}
-    ended = finish([sys.executable, "-m", "evenreach_cli.demo"], ignored, text=True)
+    home = tmp_path_factory.mktemp("home")
+    ended = finish([sys.executable, "-m", "evenreach_cli.demo"], ignored, text=True, cwd=home)
     assert ended.returncode == 0, ended.stderr
     assert "/v1/jobs" in ended.stderr
     assert "gap 0 %" in ended.stderr
     assert "Proven optimal. No plan with 12 centers does better." in ended.stdout
+    assert "Expected coverage within 15 min" in ended.stdout
+    assert "Oravská Lesná" in (home / "demo-report.html").read_text("utf-8")
     assert not list(folder.iterdir())

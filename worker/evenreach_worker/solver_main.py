@@ -41,7 +41,11 @@ def _carry_out(order: messages.Order | messages.Prepare, send: Callable[[object]
             from evenreach_worker.preparation import prepare
 
             send(prepare(order.work, order.resources, send))
-        elif (request := order.request).centers is not None:
+        elif (request := order.request).simulation is not None:
+            from evenreach_worker.simulation.simulate import simulate
+
+            send(simulate(request, order.resources, send))
+        elif request.centers is not None:
             send(evaluate(request.problem, request.centers))
         else:
             solve(

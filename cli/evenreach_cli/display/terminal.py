@@ -98,6 +98,8 @@ def bounds_in_words(
         ("upper", upper, lower) if objective == "max_coverage" else ("lower", lower, upper)
     )
     return {
-        f"{side} bound": objective_value(bound, objective, unit, bound=gap is None or gap > _CLOSED_GAP),
+        f"{side} bound": objective_value(
+            bound, objective, unit, bound=gap is None or gap > _CLOSED_GAP
+        ),
         "best plan": objective_value(plan, objective, unit),
     }

@@ -26,6 +26,7 @@ from evenreach.places import Place, Site, User
 from evenreach.problem import Problem
 from evenreach.roads import RoadMap
 from evenreach.schemas.limits import Limits
+from evenreach.simulation import Simulation
 
 FORMAT = 2
 
@@ -94,6 +95,7 @@ class _Header(msgspec.Struct, kw_only=True):
     callback_url: str | None
     centers: tuple[int, ...] | None
     roads: _Roads | msgspec.UnsetType = msgspec.UNSET
+    simulation: Simulation | msgspec.UnsetType = msgspec.UNSET
 
 
 def encode_request(request: Request | Draft) -> list[bytes]:
@@ -116,6 +118,7 @@ def encode_request(request: Request | Draft) -> list[bytes]:
         name=request.name,
         callback_url=request.callback_url,
         centers=request.centers,
+        simulation=request.simulation or msgspec.UNSET,
     )
     arrays: list[Floats] = []
     roads = problem.roads
@@ -140,7 +143,7 @@ def encode_request(request: Request | Draft) -> list[bytes]:
         header.roads, tables = _describe_roads(roads)
         pieces += (piece for table in tables for piece in _split(table.tobytes()))
     fields = {*header.problem, *header.sites, *header.users}
-    number = 1 if roads is None and fields <= _FIRST else FORMAT
+    number = 1 if roads is None and request.simulation is None and fields <= _FIRST else FORMAT
     return [_with_preamble(_MAGIC, number, header), *pieces]
 
 
@@ -167,7 +170,10 @@ def decode_request(pieces: Iterable[bytes]) -> Request | Draft:
     fields = _tuples(header.problem)
     fields["warnings"] = msgspec.convert(fields.get("warnings", ()), tuple[InputWarning, ...])
     problem = Problem(sites, users, _distances(header, arrays, rest), **fields)
-    return Request(problem, header.options, header.name, header.callback_url, header.centers)
+    simulation = None if header.simulation is msgspec.UNSET else header.simulation
+    return Request(
+        problem, header.options, header.name, header.callback_url, header.centers, simulation
+    )
 
 
 def _encode_draft(draft: Draft) -> list[bytes]:

@@ -5,6 +5,7 @@ from msgspec import Struct
 from evenreach.events import InputWarning, Step, StopReason
 from evenreach.problem import Travel
 from evenreach.progress import Outcome
+from evenreach.results.simulation import SimulationResult
 from evenreach.units import Unit
 
 
@@ -118,6 +119,7 @@ class Result(Struct, frozen=True, kw_only=True):
     users: list[UserResult] = []
     summary: Summary | None = None
     comparison: Comparison | None = None
+    simulation: SimulationResult | None = None
     unserved: list[Unserved] = []
     warnings: list[InputWarning] = []
     steps: list[Step] = []

@@ -32,6 +32,9 @@ def rebase(
         document.pop("centers", None)
     if kind != "simulation":
         document.pop("simulation", None)
+    if (kind == "simulation") != (earlier.kind == "simulation"):
+        # The time that a search was given says nothing of what a simulation needs.
+        del document["time_limit"]
     for site in document["sites"]:
         # The earlier lists of required and forbidden sites have become the sites' statuses.
         if site.get("status") in given:

@@ -13,21 +13,25 @@ from evenreach.schemas.faults import field_name
 from evenreach.schemas.fields import Flag, Items, Number, quote, unknown_name
 from evenreach.schemas.limits import MAX_CENTERS
 from evenreach.schemas.request import RequestSchema
+from evenreach.schemas.simulation_form import (
+    SIMULATION_FIELDS,
+    SIMULATION_NUMBERS,
+    find_hospitals,
+    with_simulation_fields,
+)
 from evenreach.schemas.site_lists import SiteFinder, fold, list_sites, read_count, split_list
 
 Sites = list[dict[str, Any]]
 
-_OPTIONS = {
-    name: field
-    for name, field in RequestSchema().fields.items()
-    if name not in ("sites", "users", "distances", "centers", "required", "forbidden", "warnings")
-}
+_NOT_PLAIN = {"sites", "users", "distances", "simulation", "warnings"}
+_NOT_PLAIN |= {"centers", "required", "forbidden"}
+_OPTIONS = {name: each for name, each in RequestSchema().fields.items() if name not in _NOT_PLAIN}
 SITE_OPTIONS = {
     "required": "Sites that must have a center: ids or names, with commas between them.",
     "forbidden": "Sites that must not have a center: ids or names, with commas between them.",
     "max_centers": "How many centers a site can hold: `2` for all, `north=3` for one, or both.",
     "current": "Today's plan, such as `north=2,south`.",
-    "centers": "Evaluations only: the plan to score, such as `north=2,south`.",
+    "centers": "The plan to score or simulate, such as `north=2,south`.",
 }
 #: Every field that `apply_fields` takes, with its description.
 FORM_FIELDS: dict[str, str] = {
@@ -35,6 +39,7 @@ FORM_FIELDS: dict[str, str] = {
     "target": "A center covers a user this near: `9` for all, `rural=15` for a zone, or both.",
     "input_unit": "What the given distances are: seconds, minutes, hours, days, m, km or miles.",
     **SITE_OPTIONS,
+    **SIMULATION_FIELDS,
 }
 _NO_ZONES = "Give the users a `zone`, or name its column with --zone-column (field zone_column)."
 _FLAG_WORDS = {
@@ -59,6 +64,9 @@ def apply_fields(document: Mapping[str, Any], fields: Mapping[str, str]) -> dict
     for name in filter(_OPTIONS.__contains__, given):
         by_zone = name == "target" and "=" in given[name]
         attempt(name, _set_zone_targets, document) if by_zone else attempt(name, _set_option)
+    for name in filter(SIMULATION_FIELDS.__contains__, given):
+        attempt(name, _set_simulation, document)
+    document = with_simulation_fields(document, changes.pop("simulation", {}))
     if "input_unit" in given and isinstance(distances := document.get("distances"), Mapping):
         changes["distances"] = {**distances, "unit": given["input_unit"]}
     if given.keys() & SITE_OPTIONS.keys() and (sites := list_sites(document)):
@@ -111,6 +119,17 @@ def _set_option(name: str, text: str, changes: dict[str, Any]) -> None:
             changes[name] = _FLAG_WORDS.get(text.lower(), text)
         case _:
             changes[name] = text
+
+
+def _set_simulation(
+    name: str, text: str, changes: dict[str, Any], document: Mapping[str, Any]
+) -> None:
+    fields = changes.setdefault("simulation", {})
+    if name == "hospitals":
+        fields[name] = find_hospitals(document, text)
+    else:
+        is_list = isinstance(SIMULATION_NUMBERS[name], Items)
+        fields[name] = _read_numbers(text) if is_list else _read_number(text)
 
 
 def _set_zone_targets(
@@ -185,12 +204,14 @@ def _set_plan(
 ) -> None:
     sites: Sites = changes["sites"]
     counts = [0] * len(sites)
-    for index, count in map(finder.find_counted, split_list(text)):
+    listed = [finder.find_counted(item) for item in split_list(text)]
+    for index, count in listed:
         counts[index] += count
     if sum(counts) > MAX_CENTERS:
         raise ValidationError(f"A plan can have at most {MAX_CENTERS:,} centers. Use fewer.")
     if name == "centers":
-        changes[name] = [finder.id(i) for i, count in enumerate(counts) for _ in range(count)]
+        # The order is kept: in a simulation, it settles which of two equally near vehicles goes.
+        changes[name] = [finder.id(index) for index, count in listed for _ in range(count)]
         return
     for site, count in zip(sites, counts, strict=True):
         site["current"] = count

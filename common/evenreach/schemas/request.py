@@ -16,8 +16,11 @@ from evenreach.schemas.limits import DEFAULT_LIMITS, Limits
 from evenreach.schemas.parsing import parse_json
 from evenreach.schemas.places import SiteSchema, UserSchema, dump_place
 from evenreach.schemas.rules import default_r, option_faults, weights
+from evenreach.schemas.simulation import dump_simulation, load_simulation
+from evenreach.schemas.simulation_rules import field_faults
 from evenreach.schemas.sizes import check_counts
 from evenreach.schemas.top_level import RequestSchema, load_fields
+from evenreach.simulation import TIME_LIMIT
 
 __all__ = ["RequestSchema", "check_fields", "dump_request", "load_request", "parse_json"]
 
@@ -43,13 +46,16 @@ def load_request(
     if isinstance(problem.distances, Metric) and len(set(problem.delays)) > 1:
         # The nearest site is no longer the nearest point, so the solver needs a matrix.
         check_counts("sites", len(problem.sites), len(problem.users), limits)
-    data["time_limit"] = min(data.get("time_limit", Options.time_limit), limits.max_time_limit)
+    usual_limit = TIME_LIMIT if kind == "simulation" else Options.time_limit
+    data["time_limit"] = min(data.get("time_limit", usual_limit), limits.max_time_limit)
+    centers = None if kind == "solve" else _find_centers(problem, data["centers"])
     return Request(
         problem,
         Options(**{name: data[name] for name in asdict(Options())}),
         name=data["name"],
         callback_url=data["callback_url"],
-        centers=None if kind == "solve" else _find_centers(problem, data["centers"]),
+        centers=centers,
+        simulation=load_simulation(data["simulation"], problem, centers or ()),
     )
 
 
@@ -59,7 +65,8 @@ def check_fields(document: object, limits: Limits, *, kind: JobKind) -> dict[str
     data["r"] = data["r"] or default_r(data, limits)
     if data["unit"] is None and (data["speed"] or isinstance(data["distances"], RoadMap)):
         data["unit"] = "minutes"
-    if faults := list(option_faults(data, limits, evaluation=kind != "solve")):
+    faults = list(option_faults(data, limits, evaluation=kind != "solve"))
+    if faults := [*faults, *field_faults(data["simulation"], kind)]:
         raise InputError(*faults)
     return data
 
@@ -81,6 +88,7 @@ def dump_request(request: Request, *, distances: bool = True) -> dict[str, Any]:
         **asdict(request.options),
         "callback_url": request.callback_url,
         "centers": request.centers and [problem.sites[site].id for site in request.centers],
+        "simulation": request.simulation and dump_simulation(request.simulation, problem),
         "sites": [dump_place(site, site_schema) for site in problem.sites],
         "users": [dump_place(user, user_schema) for user in problem.users],
         "distances": dump_distances(problem.distances) | unit if distances else None,

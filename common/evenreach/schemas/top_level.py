@@ -25,6 +25,7 @@ from evenreach.schemas.fields import (
 )
 from evenreach.schemas.limits import MAX_CENTERS, Limits
 from evenreach.schemas.places import Places, SiteSchema, UserSchema
+from evenreach.schemas.simulation import SimulationSchema
 from evenreach.schemas.sizes import check_sizes
 from evenreach.schemas.warnings import warnings_field
 from evenreach.units import Unit
@@ -119,13 +120,14 @@ class RequestSchema(StrictSchema):
         load_default=tuple,
     )
     centers = Items(
-        "Evaluations only: the plan to score, a site's id once for each of its centers. "
+        "The plan to score or simulate: a site's id once for each of its centers. "
         "By default today's plan.",
         Id(),
         '["north", "east"]',
         most=MAX_CENTERS,
         load_default=None,
     )
+    simulation = fields.Nested(SimulationSchema, load_default=None)
     method = Choice(
         "`auto`, or one of the paper's methods; any letter case.",
         get_args(Method),
@@ -137,7 +139,10 @@ class RequestSchema(StrictSchema):
     accelerate = Flag(
         "For the paper's methods: use exact reductions and row generation.", load_default=True
     )
-    time_limit = Number("Wall-clock seconds for the whole solve; by default 60.", exclusive=True)
+    time_limit = Number(
+        "Wall-clock seconds for the whole job; by default 60, and 600 for a simulation.",
+        exclusive=True,
+    )
     step_time_limit = Number(
         "Wall-clock seconds for one bisection step.", high=10**9, exclusive=True, load_default=None
     )
