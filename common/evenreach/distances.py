@@ -1,17 +1,22 @@
 """The ways to give distances. Infinity stands for unreachable."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
 from evenreach.numbers import Floats, Ints, decimal_places
+from evenreach.places import Place
 from evenreach.roads import RoadMap
+from evenreach.roads.graph import Graph, PathFinder, plain_paths
 
 EARTH_RADIUS_KM = 6371.0088
-_PATH_CELLS_AT_ONCE = 4_000_000
+# In degrees: about ten metres.
+_SAME_SPOT = 1e-4
+
+_Place = TypeVar("_Place", bound=Place)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,52 +71,80 @@ class Metric:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Edges between `nodes`; `tails` and `heads` hold positions in `nodes`."""
+    """Edges between `nodes`; `tails` and `heads` hold numbers in `nodes`.
+
+    `positions` has a row of latitude and longitude for each node, or of NaN if it has none.
+    """
 
     nodes: tuple[str, ...]
     tails: Ints
     heads: Ints
     lengths: Floats
     directed: bool = False
+    positions: Floats | None = None
 
     @cached_property
     def node_index(self) -> dict[str, int]:
         return {node: index for index, node in enumerate(self.nodes)}
 
-    def between(self, origins: Sequence[str], destinations: Sequence[str]) -> Floats:
+    def between(
+        self, origins: Sequence[str], destinations: Sequence[str], find: PathFinder = plain_paths
+    ) -> Floats:
         """Shortest paths from each origin node to each destination node."""
         sources = np.array([self.node_index[node] for node in origins], dtype=np.int64)
         targets = np.array([self.node_index[node] for node in destinations], dtype=np.int64)
-        if len(sources) <= len(targets):
-            return self._shortest_paths(self.tails, self.heads, sources, targets)
-        return self._shortest_paths(self.heads, self.tails, targets, sources).T
-
-    def _shortest_paths(self, tails: Ints, heads: Ints, sources: Ints, targets: Ints) -> Floats:
-        # SciPy takes longer to import than most commands take to run.
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
         # Whole numbers add up without error, so that paths keep the decimals of their edges.
         places = decimal_places(self.lengths)
         scale = 10.0 ** (places or 0)
         lengths = self.lengths if places is None else np.rint(self.lengths * scale)
+        paths = find(self._graph(lengths), sources, targets)
+        paths /= scale
+        return paths
+
+    def with_nodes(self, places: Sequence[_Place]) -> tuple[_Place, ...]:
+        """The places, with the nearest node for each that has only its lat and lon.
+
+        That is a node of the largest part in which every node can reach every other.
+        """
+        loose = [index for index, place in enumerate(places) if self._is_loose(place)]
+        if self.positions is None or not loose:
+            return tuple(places)
+        located = np.flatnonzero(~np.isnan(self.positions[:, 0]))
+        parts = self._graph(self.lengths).parts()[located]
+        usable = located[parts == np.bincount(parts).argmax()]
+        globe = Metric("haversine")
+        wanted = np.array([(places[index].lat, places[index].lon) for index in loose])
+        _, nearest = nearest_points(globe.points(self.positions[usable]), globe.points(wanted))
+        placed = list(places)
+        for index, node in zip(loose, usable[nearest].tolist(), strict=True):
+            placed[index] = replace(places[index], node=self.nodes[node])
+        return tuple(placed)
+
+    def _is_loose(self, place: Place) -> bool:
+        """A place whose id is that of a node somewhere else does not sit at that node."""
+        if self.positions is None or place.node is not None or None in (place.lat, place.lon):
+            return False
+        if (own := self.node_index.get(place.id)) is None:
+            return True
+        return bool((np.abs(self.positions[own] - [place.lat, place.lon]) > _SAME_SPOT).any())
+
+    def _graph(self, lengths: Floats) -> Graph:
+        tails, heads = self.tails, self.heads
         if not self.directed:
             tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
             lengths = np.tile(lengths, 2)
+        return Graph.of(len(self.nodes), tails, heads, lengths)
 
-        # A sparse matrix would add parallel edges up; only the shortest counts.
-        size = len(self.nodes)
-        order = np.argsort(lengths, kind="stable")
-        kept = order[np.unique((tails * size + heads)[order], return_index=True)[1]]
-        ends = (tails[kept].astype(np.int32), heads[kept].astype(np.int32))
-        graph = csr_array((lengths[kept], ends), shape=(size, size))
 
-        paths = np.empty((len(sources), len(targets)))
-        batch = max(1, _PATH_CELLS_AT_ONCE // size)
-        for start in range(0, len(sources), batch):
-            rows = slice(start, start + batch)
-            paths[rows] = dijkstra(graph, indices=sources[rows])[:, targets] / scale
-        return paths
+def nearest_points(among: Floats, points: Floats) -> tuple[Floats, Ints]:
+    """For each point, the straight line to the nearest of `among`, and the first such's number."""
+    # SciPy takes longer to import than most commands take to run.
+    from scipy.spatial import KDTree
+
+    # Equal points would all land in one leaf of the tree, and each search would read them all.
+    distinct, first = np.unique(among, axis=0, return_index=True)
+    lengths, nearest = KDTree(distinct).query(points)
+    return lengths, first[nearest]
 
 
 Distances = Matrix | Metric | Network | RoadMap

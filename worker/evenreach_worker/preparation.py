@@ -7,6 +7,7 @@ from evenreach.events import OnStage, Stage
 from evenreach.model_size import check_model_fits
 from evenreach.options import Request, Resources
 from evenreach_worker.messages import Prepared
+from evenreach_worker.routing.travel import with_travel_times
 
 
 def prepare(work: Request | Draft, resources: Resources, on_stage: OnStage) -> Prepared:
@@ -14,7 +15,7 @@ def prepare(work: Request | Draft, resources: Resources, on_stage: OnStage) -> P
     if isinstance(work, Draft):
         on_stage(Stage("reading the files"))
         work, reading = work.read()
-    request = replace(work, problem=work.problem.with_shortest_paths())
+    request = replace(work, problem=with_travel_times(work.problem, resources.threads, on_stage))
     if request.kind == "solve":
         check_model_fits(request.problem, request.options, resources)
     return Prepared(request, reading)

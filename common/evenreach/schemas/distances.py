@@ -4,6 +4,7 @@ Within one process there is a fourth: `roads` holds distances that have been bui
 reader or for an earlier job.
 """
 
+from math import isnan
 from typing import Any, get_args
 
 import numpy as np
@@ -11,7 +12,7 @@ from marshmallow import ValidationError, fields, post_load, validates_schema
 
 from evenreach.distances import Distances, Matrix, Metric, Network
 from evenreach.errors import Fault, InputError
-from evenreach.schemas.fields import Choice, Flag, Id, Items, StrictSchema
+from evenreach.schemas.fields import Choice, Flag, Id, Items, Number, StrictSchema
 from evenreach.schemas.limits import MAX_NUMBER
 from evenreach.schemas.matrix import MatrixField, distance_error
 from evenreach.units import Unit
@@ -44,11 +45,29 @@ class Edges(Items):
             raise ValidationError({position: error.messages}) from None
 
 
+class Positions(Items):
+    def __init__(self, description: str) -> None:
+        self.parts = (Id(), Number("", -90, 90), Number("", -180, 180))
+        node_or_degrees = {"type": ["string", "number"]}
+        row = {"type": "array", "minItems": 3, "maxItems": 3, "items": node_or_degrees}
+        example = '[["a", 49.2, 18.7]]'
+        super().__init__(description, fields.Raw(metadata=row), example, load_default=None)
+
+    def read_item(self, item: Any) -> tuple[Any, ...]:
+        if not isinstance(item, list | tuple) or len(item) != 3:
+            raise ValidationError('Give each as [node, lat, lon], such as ["a", 49.2, 18.7].')
+        return tuple(part.read(value) for part, value in zip(self.parts, item, strict=True))
+
+
 class NetworkSchema(StrictSchema):
     """Roads, over which distances are shortest paths from the site to the user."""
 
     edges = Edges("Each is [from, to, length]. Of parallel edges the shortest counts.")
     directed = Flag("Whether an edge can be travelled in its direction only.", load_default=False)
+    positions = Positions(
+        "Each is [node, lat, lon]. With these the roads can be drawn, and a place that has lat and "
+        "lon but no `node` sits at the nearest."
+    )
 
     @post_load
     def _build(self, data: dict[str, Any], **kwargs: object) -> Network:
@@ -57,7 +76,13 @@ class NetworkSchema(StrictSchema):
         tails = np.array([index.setdefault(edge[0], len(index)) for edge in edges], dtype=np.int64)
         heads = np.array([index.setdefault(edge[1], len(index)) for edge in edges], dtype=np.int64)
         lengths = np.array([edge[2] for edge in edges], dtype=np.float64)
-        return Network(tuple(index), tails, heads, lengths, data["directed"])
+        positions = None
+        if located := [row for row in data["positions"] or () if row[0] in index]:
+            positions = np.full((len(index), 2), np.nan)
+            positions[[index[row[0]] for row in located]] = [row[1:] for row in located]
+        elif data["positions"]:
+            raise ValidationError("No edge touches these nodes. Use the edges' ids.", "positions")
+        return Network(tuple(index), tails, heads, lengths, data["directed"], positions)
 
 
 class DistancesSchema(StrictSchema):
@@ -113,9 +138,13 @@ def dump_distances(distances: Distances) -> dict[str, Any]:
             return {"matrix": rows}
         case Metric(kind):
             return {"metric": kind}
-        case Network(nodes, tails, heads, lengths, directed):
+        case Network(nodes, tails, heads, lengths, directed, positions):
             ends = zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True)
             edges = [[nodes[tail], nodes[head], length] for tail, head, length in ends]
-            return {"network": {"edges": edges, "directed": directed}}
+            network: dict[str, Any] = {"edges": edges, "directed": directed}
+            if positions is not None:
+                located = zip(nodes, positions.tolist(), strict=True)
+                network["positions"] = [[node, *at] for node, at in located if not isnan(at[0])]
+            return {"network": network}
     message = "The travel times have not been found yet. Wait for the job, or leave them out."
     raise InputError(Fault("distances", message))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from evenreach.distances import nearest_points
 from evenreach.errors import name_some
 from evenreach.formats.assembly.coordinates import metric_of, points_of
 from evenreach.formats.assembly.join import find_ids
@@ -17,10 +18,15 @@ def has_coordinates(places: Places | None) -> bool:
     return places is not None and ("lat" in places.values or "x" in places.values)
 
 
-def network_document(roads: Roads) -> dict[str, Any]:
+def network_document(roads: Roads, nodes: Places | None = None) -> dict[str, Any]:
     ends = zip(roads.tails.tolist(), roads.heads.tolist(), roads.lengths.tolist(), strict=True)
     edges = [(roads.nodes[tail], roads.nodes[head], length) for tail, head, length in ends]
-    return {"edges": edges, "directed": roads.directed}
+    document: dict[str, Any] = {"edges": edges, "directed": roads.directed}
+    if nodes and "lat" in nodes.values:
+        rows = zip(nodes.labels(), nodes.values["lat"], nodes.values["lon"], strict=True)
+        if positions := [row for row in rows if None not in row]:
+            document["positions"] = positions
+    return document
 
 
 def on_roads(roads: Roads, nodes: Places) -> Places:
@@ -85,15 +91,9 @@ def _borrow_coordinates(places: Places, nodes: Places | None) -> None:
 
 
 def _snap(places: Places, nodes: Places) -> None:
-    # SciPy takes longer to import than most commands take to run.
-    from scipy.spatial import KDTree
-
     metric = metric_of([nodes, places])
     junctions, points = points_of(nodes, metric), points_of(places, metric)
-    # Equal points would all land in one leaf of the tree, and each search would read them all.
-    distinct, first = np.unique(junctions, axis=0, return_index=True)
-    lengths, nearest = KDTree(distinct).query(points)
-    nearest = first[nearest]
+    lengths, nearest = nearest_points(junctions, points)
     # Two nodes can share a position, as on a bridge. A place that is one of them stays itself.
     for position, own in enumerate(find_ids(places.labels(), nodes.labels())):
         if own is not None and (junctions[own] == points[position]).all():

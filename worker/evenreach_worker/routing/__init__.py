@@ -1,0 +1,1 @@
+"""Finds the travel times between places, on a network of edges or on a map."""
