@@ -5,8 +5,9 @@ import numpy as np
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Roads
 from evenreach.formats.readers.pairs.columns import Pairs, merge_spellings
-from evenreach.formats.source import counted, quote
+from evenreach.formats.source import Source, counted, quote
 from evenreach.formats.tables import names
+from evenreach.formats.tables.cells import Locate
 from evenreach.formats.tables.records import Records
 from evenreach.numbers import Floats, Ints
 
@@ -19,6 +20,7 @@ _WAYS = {
     "reverse": -1,
     "b": 0,
     "both": 0,
+    "alternating": 0,
 }
 
 
@@ -104,15 +106,19 @@ def _each_way(pairs: Pairs, costs: Floats) -> tuple[Floats, Floats] | None:
     words = [
         cell.strip().lower() for _, cells in records.blocks([column]) for cell in cells[column]
     ]
+    way = read_directions(records.source, words, records.locator(pairs.lines, column))
+    records.source.note(f"{records.title(column)} marks the one-way edges.")
+    return np.where(way < 0, np.nan, costs), np.where(way > 0, np.nan, costs)
+
+
+def read_directions(source: Source, words: list[str], locate: Locate) -> Ints:
+    """From a column of one-ways, in lower case: 1 for along, -1 for against and 0 for both."""
     # In Geofabrik's files, B is both ways, F forward and T backward; elsewhere T and F are flags.
     ways = _WAYS | {"f": 1, "t": -1} if "b" in words else _WAYS
     for row, word in enumerate(words):
         if word not in ways:
-            where = records.locator(pairs.lines, column)(row)
-            raise records.source.error(f"{quote(word)} is not known. Write yes, no or -1.", where)
-    way = np.array([ways[word] for word in words])
-    records.source.note(f"{records.title(column)} marks the one-way edges.")
-    return np.where(way < 0, np.nan, costs), np.where(way > 0, np.nan, costs)
+            raise source.error(f"{quote(word)} is not known. Write yes, no or -1.", locate(row))
+    return np.array([ways[word] for word in words])
 
 
 def _stated_direction(records: Records) -> bool | None:
