@@ -23,7 +23,7 @@ _MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "The Host, or the calling page's origin, is not allowed.",
     404: "The caller has no such job.",
-    409: "There is no result.",
+    409: "There is no result yet, or the key keeps too many jobs.",
     413: "The body is too large.",
     415: "The body's type or encoding is not supported.",
     422: "The input has faults, each listed in `errors`.",

@@ -119,3 +119,49 @@ def test_names_stay_text(run):
     ran = run("solve", save("odd.json", SMALL | {"users": users}))
     assert r"Worst served: [bold]x[/] :smile: \x1b[2J\n\u202e, at 5.2." in ran.lines
     assert "\x1b" not in ran.out + ran.err
+
+
+# The city is 2 minutes from its own station and the farm 20; halfway, both are 11 minutes away.
+CITY_OR_FARM = {
+    "sites": [{"id": "city"}, {"id": "halfway"}],
+    "users": [{"id": "city", "weight": 9, "zone": "urban"}, {"id": "farm", "zone": "rural"}],
+    "distances": {"matrix": [[120, 1200], [660, 660]], "unit": "seconds"},
+    "unit": "minutes",
+    "p": 1,
+}
+
+
+def test_figures_carry_their_unit_and_coverage_comes_by_zone(run, where):
+    flags = ["--target", "urban=8,rural=15", "--delay", 0.5, "--current", "city"]
+    lines = run("solve", save("two.json", CITY_OR_FARM), *flags, *where).lines
+    assert "Worst served: city, farm, at 11.5 min. Coverage within the targets: 10.0 %." in lines
+    assert "rural 1 0 % 100 % 11.5 min 11.5 min" in lines
+
+
+def test_a_range_of_caps_shows_what_fairness_costs(run, where):
+    asked = [save("two.json", CITY_OR_FARM), "--objective=max_coverage", "--target=9", *where]
+    ran = run("solve", *asked, "--max-disutility", "10:20:5", "-o", "table.csv")
+    assert ran.code == 0
+    assert {
+        "10 min - - - infeasible",
+        "15 min 11.0 min 11.0 min 0 % optimal",
+        "20 min 20.0 min 3.8 min 90.0 % optimal",
+    } <= set(ran.lines)
+    rows = csv.DictReader(Path("table.csv").read_text().splitlines())
+    assert [row["coverage"] for row in rows] == ["", "0.0", "0.9"]
+    listed = run("solve", *asked, "--max-disutility", "auto", "--json").json
+    ends = [(each["max_disutility"], each["objective"]) for each in (listed[0], listed[-1])]
+    assert ends == [(11, 0), (20, 0.9)]
+
+
+def test_a_question_can_be_based_on_an_earlier_job(run, service):
+    where = ["--url", service.url]
+    job = run("submit", save("two.json", CITY_OR_FARM), *where).out.strip()
+
+    solved = run("solve", "--based-on", job, "--forbidden", "halfway", *where)
+    run("evaluate", "--based-on", job, "--centers", "halfway", "-o", "plan.csv", *where)
+
+    assert "Worst served: farm, at 20.0 min." in solved.lines
+    rows = csv.DictReader(Path("plan.csv").read_text("utf-8-sig").splitlines())
+    assert [float(row["disutility"]) for row in rows] == [11, 11]
+    assert "--url" in run("solve", "--based-on", job).err
