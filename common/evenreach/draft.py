@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from evenreach.formats import ReadOptions, Upload, read_files
+from evenreach.formats.readers.roads.maps import is_extract
 from evenreach.options import JobKind, Request
 from evenreach.schemas.form import SITE_OPTIONS, apply_fields
 from evenreach.schemas.limits import Limits
@@ -29,6 +30,11 @@ class Draft:
     @property
     def callback_url(self) -> str | None:
         return self.fields.get("callback_url", "").strip() or None
+
+    @property
+    def has_extract(self) -> bool:
+        """Takes no time at any size."""
+        return "distances" in self.uploads and is_extract(self.uploads["distances"].content)
 
     def read(self) -> tuple[Request, str]:
         """The request, and sentences that say what was read."""

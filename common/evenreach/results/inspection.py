@@ -11,6 +11,7 @@ from evenreach.events import InputWarning, Inspected
 from evenreach.numbers import Floats
 from evenreach.plan import Plan
 from evenreach.problem import Problem
+from evenreach.roads.warnings import road_warnings
 
 _MOST_IDS = 100
 # The nearest two units of time are a factor of 24 apart.
@@ -22,6 +23,7 @@ _USUAL_CODES = (999, 9999, 99999, 999999, 9999999, 32767, 65535)
 def inspect(problem: Problem) -> Inspected:
     today = np.repeat(np.arange(len(problem.sites)), problem.current)
     warnings = [*problem.warnings, *_cap_that_shrinks(problem)]
+    warnings += road_warnings(problem.roads, [*problem.users, *problem.sites])
     if isinstance(problem.distances, Matrix):
         warnings += _zero_users(problem, problem.distances.values)
         warnings += _unreachable_codes(problem, problem.distances.values)

@@ -35,6 +35,7 @@ class Limits:
     max_sites: int = 100_000
     max_users: int = 250_000
     max_edges: int = 2_000_000
+    max_road_points: int = 20_000_000
     max_r: int = 20
     max_time_limit: float = 3600.0
 

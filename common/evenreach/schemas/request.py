@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from evenreach.distances import Matrix, Metric
+from evenreach.distances import Matrix, Metric, Network
 from evenreach.errors import Fault, InputError, name_some
 from evenreach.options import JobKind, Options, Request
 from evenreach.places import Site, SiteStatus, User
@@ -63,7 +63,8 @@ def check_fields(document: object, limits: Limits, *, kind: JobKind) -> dict[str
     """The fields, each valid and all going together."""
     data = load_fields(document, limits)
     data["r"] = data["r"] or default_r(data, limits)
-    if data["unit"] is None and (data["speed"] or isinstance(data["distances"], RoadMap)):
+    timed_map = isinstance(data["distances"], RoadMap) and data["distances"].unit == "seconds"
+    if data["unit"] is None and (data["speed"] or timed_map):
         data["unit"] = "minutes"
     faults = list(option_faults(data, limits, evaluation=kind != "solve"))
     if faults := [*faults, *field_faults(data["simulation"], kind)]:
@@ -104,6 +105,9 @@ def _build_problem(data: Mapping[str, Any]) -> Problem:
         if distances.roads is None:
             sites = sites or tuple(Site(str(row + 1)) for row in range(rows))
     sites = sites or tuple(Site(u.id, u.name, u.lat, u.lon, u.x, u.y, u.node) for u in users)
+    roads = distances.roads if isinstance(distances, Matrix) else distances
+    if isinstance(roads, Network):
+        sites, users = roads.with_nodes(sites or ()), roads.with_nodes(users or ())
     q = given_q = weights(data)
     if data["normalize_q"]:
         q = tuple(weight / math.fsum(given_q) for weight in given_q)
