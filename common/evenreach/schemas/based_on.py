@@ -25,6 +25,8 @@ def rebase(
     """The earlier request with the `given` fields in place of its own. Null takes one away."""
     problem = earlier.problem
     document = dump_request(earlier, distances=False)
+    # Whoever waits for that webhook asked the earlier question, not this one.
+    document.pop("callback_url", None)
     if problem.busy_fraction is not None and given.keys() & {"r", "busy_fraction"}:
         del document["q"]
         document |= {"busy_fraction": problem.busy_fraction, "r": problem.r}
