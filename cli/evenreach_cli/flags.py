@@ -64,7 +64,17 @@ class FileFlags:
 
 
 @dataclass(frozen=True)
-class QuestionFlags:
+class TravelFlags:
+    input_unit: str | None = _option(
+        _TRAVEL, "UNIT", "What the distances are: seconds, minutes, hours, days, m, km or miles."
+    )
+    unit: str | None = _option(_TRAVEL, "UNIT", "The unit of the answer, targets, caps and delay.")
+    speed: str | None = _option(_TRAVEL, "KM/H", "Turns lengths into times.")
+    delay: str | None = _option(_TRAVEL, "X", "Added to every trip: call handling and turnout.")
+
+
+@dataclass(frozen=True)
+class QuestionFlags(TravelFlags):
     """Kept as text: `apply_fields` reads them, as it does the fields of an upload."""
 
     p: str | None = _option(_QUESTION, "N", "At most this many centers. 20:40 tries each.", "-p")
@@ -108,12 +118,6 @@ class QuestionFlags:
     standards: str | None = _option(
         _QUESTION, "8,15", "Report the share of weight with a center within these distances."
     )
-    input_unit: str | None = _option(
-        _TRAVEL, "UNIT", "What the distances are: seconds, minutes, hours, days, m, km or miles."
-    )
-    unit: str | None = _option(_TRAVEL, "UNIT", "The unit of the answer, targets, caps and delay.")
-    speed: str | None = _option(_TRAVEL, "KM/H", "Turns lengths into times.")
-    delay: str | None = _option(_TRAVEL, "X", "Added to every trip: call handling and turnout.")
     based_on: str | None = _option(
         _SERVICE, "JOB", "In place of FILE: take this job's request, changed by the other flags."
     )

@@ -19,6 +19,7 @@ _GROUPS = (
     ("Jobs on a service", "commands.jobs", ("cancel", "delete", "jobs")),
     ("Run the service", "service.commands", ("serve", "api", "worker")),
 )
+_NEED_THE_SOLVER = ("solve", "matrix", "simulate")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -64,7 +65,7 @@ def _early_solver(arguments: list[str]) -> AbstractContextManager[object]:
     """The solver takes longest to load, so it starts before the options are even parsed."""
     flags = {argument.partition("=")[0] for argument in arguments}
     elsewhere = flags & {"--url", "--help", "-h"} or os.environ.get("EVENREACH_URL")
-    if arguments[:1] != ["solve"] or elsewhere:
+    if not arguments or arguments[0] not in _NEED_THE_SOLVER or elsewhere:
         return nullcontext()
     # NumPy's thread pool would only take time from the solver's start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
