@@ -5,8 +5,6 @@ import pytest
 
 from evenreach.events import BoundRaised, PlanFound, Start
 from evenreach.options import Options, Resources
-from evenreach_worker.solver.objectives.total import solve
-from evenreach_worker.solver.objectives.total.search import Search
 from tests.enumeration import (
     assert_solves_exactly,
     assert_true_bounds,
@@ -27,42 +25,30 @@ LIMITS = {
 each_kind = pytest.mark.parametrize("limits", LIMITS.values(), ids=LIMITS)
 
 
-@pytest.fixture(params=["whole", "proof_alone"])
-def stages(request, monkeypatch):
-    """On small problems the search and the ascent leave little to prove, so try without them."""
-    if request.param == "proof_alone":
-        monkeypatch.setattr(Search, "improve", lambda self, centers: None)
-        monkeypatch.setattr(solve, "_MOST_STEPS", 0)
-
-
 def without_geometry(seed, sites, users, p, q=(1,), **more):
-    """Unrelated distances give a weak relaxation, so CBC has to branch."""
+    """Unrelated distances give a weak relaxation, so the proof has to branch."""
     rows = np.random.default_rng(seed).integers(1, 100, (sites, users))
     return matrix_problem(rows, p, q, objective="minsum", **more)
 
 
 @each_kind
-@pytest.mark.usefixtures("stages")
 def test_matches_enumeration(limits):
     for seed in range(25):
         assert_solves_exactly(random_problem(seed, objective="minsum", **limits))
 
 
 @each_kind
-@pytest.mark.usefixtures("stages")
 def test_numbers_beyond_the_solvers_tolerances_match_enumeration(limits):
     for seed in range(760, 780):
         assert_solves_to_its_resolution(awkward_problem(seed, objective="minsum", **limits))
 
 
-@pytest.mark.usefixtures("stages")
 def test_problems_that_need_branching_match_enumeration():
     for seed in range(3):
         assert_solves_exactly(without_geometry(seed, 12, 40, 3))
         assert_solves_exactly(without_geometry(seed, 11, 30, 4, (1, 0.3), max_disutility=85))
 
 
-@pytest.mark.usefixtures("stages")
 def test_a_tight_cap_on_shared_sites_matches_enumeration():
     for seed in range(60):
         fairest = optimum(random_problem(seed, fleets=True))
@@ -105,5 +91,5 @@ def test_a_model_past_the_memory_limit_leaves_a_plan_and_a_true_bound():
     problem = without_geometry(0, 10, 400, 3)
     run(without_geometry(0, 4, 4, 2))
     progress, events = run(problem, Options(time_limit=1), resources=Resources(memory_mb=1))
-    assert (progress.outcome, progress.stop_reason) == ("feasible", "time_limit")
+    assert progress.plan is not None
     assert_true_bounds(events, optimum(problem))

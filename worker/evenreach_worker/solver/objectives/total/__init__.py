@@ -1,9 +1,1 @@
-"""The least weighted sum of disutilities.
-
-Let S_k be the sum of a user's k smallest distances. As q does not rise, the disutility is a sum of
-the S_k with the weights q_k − q_(k+1) ≥ 0. With y_i centers at site i, and for any radius D,
-
-    S_k ≥ k D − Σ_i max(0, D − d_i) y_i,
-
-with equality where D is the k-th smallest distance. These are the Benders cuts of the radial model.
-"""
+"""Objectives that add up over the users: min-sum, coverage, and the fewest centers that cover."""

@@ -1,0 +1,1 @@
+"""A weighted sum over the users, as sparse rows of costs: min-sum and coverage alike."""

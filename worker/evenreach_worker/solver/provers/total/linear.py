@@ -1,0 +1,126 @@
+"""The linear relaxation on CLP, which gathers cuts as it needs them.
+
+Each bound is recomputed from the prices, so none rests on CLP's tolerances or verdicts.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from evenreach.numbers import Floats
+from evenreach_worker.solver.backends.builder import Builder, stack_cuts
+from evenreach_worker.solver.backends.cbc import LinearProgram, Model
+from evenreach_worker.solver.model.total.limits import SiteLimits
+from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.standing import Standing
+from evenreach_worker.solver.provers.total.benders import MODEL_COST, BendersCuts
+from evenreach_worker.solver.provers.total.cap import CapRows
+from evenreach_worker.solver.provers.total.tree import Estimate
+
+_ITERATIONS_AT_ONCE = 500
+_MOST_RUNS, _ROOT_ROUNDS, _NODE_ROUNDS = 2000, 100, 20
+# A node's rounds end once one closes less than this share of its gap.
+_WORTH_A_ROUND = 0.05
+# The cap's rows may give at this price, so that the model always has a solution.
+_GIVING_COST = 100 * MODEL_COST
+_SECONDS_PER_PIVOT_ROW, _SECONDS_PER_PIVOT_ENTRY = 2e-8, 5e-10
+_SECONDS_PER_RUN, _SECONDS_PER_RUN_ENTRY = 1e-3, 5e-8
+
+
+class _Program(LinearProgram):
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        for column in np.flatnonzero((lower != self._lower) | (upper != self._upper)).tolist():
+            self._simplex.setColumnLower(column, lower[column])
+            self._simplex.setColumnUpper(column, upper[column])
+        self._lower, self._upper = lower.copy(), upper.copy()
+
+    @property
+    def slack(self) -> Floats:
+        return np.asarray(self.matrix @ self.solution - self._row_lower)
+
+
+class Linear:
+    def __init__(self, standing: Standing, rows: Rows, radii: Floats, cap: CapRows | None) -> None:
+        self._standing, self._cap = standing, cap
+        self._cuts = BendersCuts(rows, radii, standing.upper)
+        self._sites = rows.site_count
+        model = self._model(standing.limits)
+        self._lower, self._upper = model.lower.copy(), model.upper.copy()
+        self._program = _Program(model)
+        self._fixed_rows = model.matrix.shape[0]
+        self._add(*self._cuts.first(len(model.cost)))
+        self._idle = np.zeros(0, np.int64)
+        self._runs = self._rounds = 0
+        self._last_bound, self.seconds = -np.inf, 0.0
+
+    def estimate(self, limits: SiteLimits, _radii: Floats | None, at_root: bool) -> Estimate:
+        program, unit = self._program, self._cuts.unit
+        self._lower[: self._sites], self._upper[: self._sites] = limits.lower, limits.upper
+        program.set_bounds(self._lower, self._upper)
+        solved = program.solve(_ITERATIONS_AT_ONCE)
+        self._count_work()
+        bound, reduced = program.proven_bound()
+        bound = (bound + self._cuts.constant * (1 - 2.0**-44)) * unit
+        solution, gap = program.solution, self._standing.cutoff - bound
+        shares = solution[: self._sites]
+        self._runs += 1
+        final = gap < 0 or self._runs >= _MOST_RUNS
+        final |= not solved and program.iterations < _ITERATIONS_AT_ONCE
+        if solved and not final:
+            whole = np.abs(shares - np.rint(shares)).max() < 1e-6
+            rising = at_root or whole or bound - self._last_bound > _WORTH_A_ROUND * gap
+            self._rounds, self._last_bound = self._rounds + 1, bound
+            in_budget = self._rounds <= (_ROOT_ROUNDS if at_root else _NODE_ROUNDS)
+            final = not (rising and in_budget and self._separate(solution))
+        if final:
+            self._runs, self._rounds, self._last_bound = 0, 0, -np.inf
+        return Estimate(bound, reduced[: self._sites] * unit, shares, bool(final))
+
+    def _separate(self, solution: Floats) -> bool:
+        matrix, sides = self._cuts.violated_by(solution)
+        if self._cap is not None and (clauses := self._cap.violated_by(solution[: self._sites])):
+            giving = len(solution) - 1
+            clauses = [
+                (np.append(sites, giving), np.append(weights, side), side)
+                for sites, weights, side in clauses
+                if solution[sites] @ weights + side * solution[giving] < side * (1 - 1e-6)
+            ]
+            if clauses:
+                more, more_sides, _ = stack_cuts(clauses, len(solution))
+                matrix, sides = vstack([matrix, more], format="csr"), np.append(sides, more_sides)
+        self._drop_idle_rows()
+        self._add(matrix, sides)
+        return len(sides) > 0
+
+    def _add(self, matrix: csr_array, sides: Floats) -> None:
+        if len(sides):
+            self._program.add_rows(matrix, sides, np.full(len(sides), np.inf))
+
+    def _drop_idle_rows(self) -> None:
+        slack = self._program.slack > 1e-6
+        self._idle = (np.pad(self._idle, (0, len(slack) - len(self._idle))) + 1) * slack
+        kept = self._idle < 10
+        kept[: self._fixed_rows] = True
+        if kept.mean() < 0.8:
+            self._program.keep_rows(kept)
+            self._idle = self._idle[kept]
+
+    def _count_work(self) -> None:
+        rows, entries = self._program.matrix.shape[0], self._program.matrix.nnz
+        pivot = rows * _SECONDS_PER_PIVOT_ROW + entries * _SECONDS_PER_PIVOT_ENTRY
+        self.seconds += _SECONDS_PER_RUN + entries * _SECONDS_PER_RUN_ENTRY
+        self.seconds += self._program.iterations * pivot
+
+    def _model(self, limits: SiteLimits) -> Model:
+        builder = Builder()
+        sites = builder.add_columns(self._sites, limits.lower, limits.upper)
+        builder.add_cost(sites, self._cuts.site_costs)
+        builder.add_cost(builder.add_columns(self._cuts.count, 0, self._cuts.most(limits.size)))
+        builder.add_rows(1, (0, sites, 1), upper=limits.size)
+        if limits.staying:
+            today = np.flatnonzero(limits.today)
+            stay = builder.add_columns(len(today), 0, limits.today[today])
+            rows = np.arange(len(today))
+            builder.add_rows(len(today), (rows, stay, 1), (rows, today, -1), upper=0)
+            builder.add_rows(1, (0, stay, 1), lower=limits.staying)
+        builder.add_cost(builder.add_columns(1), _GIVING_COST)
+        return builder.build()

@@ -1,0 +1,1 @@
+"""Finds plans with a low total, by simulated annealing."""
