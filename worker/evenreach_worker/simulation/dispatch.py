@@ -100,7 +100,7 @@ def _offer(
             stop = _stop_by_times(region, place, base, (time - freed) / (home - freed))
         trip = region.out[user, base] if stop == _AT_BASE else region.between[stop, user]
         if trip < np.inf:
-            return max(time, freed), trip
+            return max(time, freed), trip + region.road_delay
     return max(time, home), region.out[user, base] + region.delays[base]
 
 

@@ -147,7 +147,7 @@ def _describe_users(trial: Trial) -> list[SimulatedUser]:
         ]
 
     rows = zip(users, counts, means(trial.responses), means(trial.in_time), strict=True)
-    return [SimulatedUser(user.id, *figures) for user, *figures in rows]
+    return [SimulatedUser(user.id, count, mean, share) for user, count, mean, share in rows]
 
 
 def _describe_centers(

@@ -48,7 +48,8 @@ def mean_interval(values: Floats | Flags, batches: Ints) -> Interval | None:
     counts = np.bincount(batches)
     if len(values) < _FEWEST_CALLS or np.count_nonzero(counts) < 2:
         return None
-    return ratio_interval(np.bincount(batches, values)[counts > 0], counts[counts > 0])
+    sums = np.bincount(batches, values).astype(np.float64)
+    return ratio_interval(sums[counts > 0], counts[counts > 0])
 
 
 def ratio_interval(sums: Floats, sizes: Floats | Ints) -> Interval:

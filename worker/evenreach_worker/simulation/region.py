@@ -26,7 +26,8 @@ class Region(NamedTuple):
     """
 
     out: Floats  # [user, base]
-    delays: Floats  # [base]
+    delays: Floats  # [base]: the request's and the site's own
+    road_delay: float  # the request's alone, for a vehicle that is already under way
     home: Floats  # [base, user], at the speed out
     return_speed: float
     hospitals: Ints  # [user]: the user at which its nearest hospital stands, or -1
@@ -60,6 +61,7 @@ def map_region(
     return Region(
         out=np.ascontiguousarray(out.T),
         delays=delays,
+        road_delay=float(problem.delay),
         home=np.ascontiguousarray(home),
         return_speed=simulation.return_speed,
         hospitals=np.append(-1, hospitals)[to_hospitals.argmin(axis=1)],
