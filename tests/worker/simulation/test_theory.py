@@ -40,6 +40,12 @@ def test_about_95_percent_of_the_intervals_hold_the_exact_value(vehicles, load, 
         assert 0.91 <= held <= 0.99, name
 
 
+def test_intervals_allow_for_rare_queues_that_come_in_clusters():
+    exact = erlang_figures(20, 12, target=20)["within_target"]
+    runs = [run(erlang(20, 12, target=20, seed=seed), days=20).simulation for seed in range(60)]
+    assert np.mean([holds(each.intervals["within_target"], exact) for each in runs]) >= 0.93
+
+
 def test_the_interval_of_a_difference_holds_the_exact_one():
     sites = [{"id": "base", "max_centers": 4, "current": 3}]
     exact = erlang_figures(4, 2, 0)["mean_wait"] - erlang_figures(3, 2, 0)["mean_wait"]

@@ -31,32 +31,19 @@ _MOST_BINS = 60
 
 
 def measure(trial: Trial, batches: Batches, bins: Floats) -> Performance:
-    batch, answered = batches.of(trial.times), trial.answered
-    overall = _summarise(trial, None, np.arange(len(batch)), batch)
+    answered = trial.answered
+    overall = _summarise(trial, None, np.arange(len(answered)), batches)
     waits, steady = trial.waits[answered], answered.any() and not trial.overloaded
     busy, lengths = trial.busy_times(batches.edges), np.diff(batches.edges)
     ranks = trial.answers.ranks[trial.workload.measured][answered]
     rank_shares = np.bincount(ranks, minlength=len(trial.centers)) / max(1, len(ranks))
     intervals = dict(overall.intervals)
     if intervals:
-        responses = trial.responses[answered]
-        ordered = np.sort(responses)
-        intervals |= _stated(
-            {
-                "queued_share": share_interval(trial.waits > 0, batch),
-                "mean_wait": mean_interval(waits, batch[answered]) if waits.any() else None,
-                **{
-                    f"percentile_{k}": percentile_interval(
-                        responses, ordered, batch[answered], k / 100
-                    )
-                    for k in _PERCENTILES
-                },
-            }
-        )
+        intervals |= _further_intervals(trial, batches)
         intervals["busy_fraction"] = _of_time(busy.mean(axis=1), lengths)
     return Performance(
         overloaded=trial.overloaded,
-        calls=len(batch),
+        calls=len(answered),
         unanswered=int((~answered).sum()),
         mean_response=overall.mean_response,
         percentiles=overall.percentiles,
@@ -69,20 +56,20 @@ def measure(trial: Trial, batches: Batches, bins: Floats) -> Performance:
         rank_shares=[_figure(share) for share in rank_shares],
         q=weights_from_ranks(rank_shares, trial.fewest_in_reach) if steady else None,
         centers=_describe_centers(trial, busy, lengths, with_intervals=bool(intervals)),
-        zones=_describe_zones(trial, batch),
+        zones=_describe_zones(trial, batches),
         users=_describe_users(trial),
     )
 
 
 def compare(plan: Trial, today: Trial, batches: Batches) -> Difference:
     """Call by call, which takes out the chance that both plans share."""
-    batch, both = batches.of(plan.times), plan.answered & today.answered
-    changes = {"queued_share": ((plan.waits > 0) * 1.0 - (today.waits > 0), batch)}
+    both = plan.answered & today.answered
+    changes = {"queued_share": ((plan.waits > 0) * 1.0 - (today.waits > 0), batches)}
     steady = not (plan.overloaded or today.overloaded)
     if steady:
-        changes["mean_response"] = (plan.responses[both] - today.responses[both], batch[both])
+        changes["mean_response"] = (plan.responses[both] - today.responses[both], batches.of(both))
     if steady and plan.in_time is not None and today.in_time is not None:
-        changes["within_target"] = (plan.in_time * 1.0 - today.in_time, batch)
+        changes["within_target"] = (plan.in_time * 1.0 - today.in_time, batches)
     means = {name: _mean(values) for name, (values, _) in changes.items()}
     intervals = {name: mean_interval(*change) for name, change in changes.items() if steady}
     return Difference(
@@ -103,7 +90,7 @@ def histogram_bins(trials: list[Trial]) -> Floats:
     return np.arange(longest // width + 2) * width
 
 
-def _summarise(trial: Trial, zone: str | None, calls: Ints, batch: Ints) -> SimulatedZone:
+def _summarise(trial: Trial, zone: str | None, calls: Ints, batches: Batches) -> SimulatedZone:
     percentiles: dict[str, float | None] = dict.fromkeys(map(str, _PERCENTILES))
     if trial.overloaded or not len(calls):
         return SimulatedZone(zone, len(calls), None, percentiles, None, {})
@@ -111,16 +98,28 @@ def _summarise(trial: Trial, zone: str | None, calls: Ints, batch: Ints) -> Simu
     responses = trial.responses[answered]
     if len(ordered := np.sort(responses)):
         percentiles = {str(k): _figure(percentile(ordered, k / 100)) for k in _PERCENTILES}
-    intervals, within = {"mean_response": mean_interval(responses, batch[answered])}, None
+    intervals, within = {"mean_response": mean_interval(responses, batches.of(answered))}, None
     if trial.in_time is not None:
         within = _mean(trial.in_time[calls])
-        intervals["within_target"] = share_interval(trial.in_time[calls], batch[calls])
+        intervals["within_target"] = share_interval(trial.in_time[calls], batches.of(calls))
     return SimulatedZone(
         zone, len(calls), _mean(responses), percentiles, within, _stated(intervals)
     )
 
 
-def _describe_zones(trial: Trial, batch: Ints) -> list[SimulatedZone]:
+def _further_intervals(trial: Trial, batches: Batches) -> dict[str, Interval]:
+    answered, queued = trial.answered, trial.waits > 0
+    responses, theirs = trial.responses[answered], batches.of(answered)
+    ordered = np.sort(responses)
+    intervals = {"queued_share": share_interval(queued, batches)}
+    if not batches.seldom(queued):
+        intervals["mean_wait"] = mean_interval(trial.waits[answered], theirs)
+    for k in _PERCENTILES:
+        intervals[f"percentile_{k}"] = percentile_interval(responses, ordered, theirs, k / 100)
+    return _stated(intervals)
+
+
+def _describe_zones(trial: Trial, batches: Batches) -> list[SimulatedZone]:
     zones = trial.problem.zones
     if not zones:
         return []
@@ -130,7 +129,7 @@ def _describe_zones(trial: Trial, batch: Ints) -> list[SimulatedZone]:
     numbers = zone_of[trial.users]
     ends = np.bincount(numbers, minlength=len(zones)).cumsum()
     groups = np.split(np.argsort(numbers, kind="stable"), ends[:-1])
-    return [_summarise(trial, *zone, batch) for zone in zip(zones, groups, strict=True)]
+    return [_summarise(trial, *zone, batches) for zone in zip(zones, groups, strict=True)]
 
 
 def _describe_users(trial: Trial) -> list[SimulatedUser]:

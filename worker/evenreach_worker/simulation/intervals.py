@@ -5,7 +5,8 @@ are: the period is cut into a few, and an interval follows from how much those d
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.special import betaincinv, ndtri, stdtrit
@@ -18,37 +19,49 @@ _MOST_BATCHES = 20
 _FEWEST_BATCHES = 5
 _FEWEST_CALLS = 30
 # How many times longer than the fleet's memory a batch should be.
-_MEMORIES = 10
+_MEMORIES_IN_BATCH = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Batches:
-    """Stretches of time between `edges`. They are `too_short` if they cannot be independent."""
+    """Stretches of time between `edges`, and the stretch in which each of some calls came.
+
+    `memories` is how many times over the fleet forgets its state in the whole period.
+    """
 
     edges: Floats
-    too_short: bool
+    memories: float
+    numbers: Ints
 
     @classmethod
-    def cut(cls, start: float, end: float, day: float, memory: float) -> "Batches":
-        """`memory` is how long the fleet takes to forget its state."""
-        fitting = (end - start) / (_MEMORIES * memory) if memory else math.inf
-        count = int(np.clip(fitting, _FEWEST_BATCHES, _MOST_BATCHES))
+    def cut(cls, times: Floats, start: float, end: float, day: float, memory: float) -> Self:
+        memories = (end - start) / memory if memory else math.inf
+        count = int(np.clip(memories / _MEMORIES_IN_BATCH, _FEWEST_BATCHES, _MOST_BATCHES))
         lengths = np.linspace(0, end - start, count + 1)
         if end - start >= count * day:
             # Otherwise the difference between day and night would pass for chance.
             lengths[:-1] = np.round(lengths[:-1] / day) * day
-        return cls(start + lengths, fitting < _FEWEST_BATCHES)
+        edges = start + lengths
+        return cls(edges, memories, np.searchsorted(edges[1:-1], times, side="right"))
 
-    def of(self, times: Floats) -> Ints:
-        return np.searchsorted(self.edges[1:-1], times, side="right")
+    @property
+    def too_short(self) -> bool:
+        return self.memories < _MEMORIES_IN_BATCH * _FEWEST_BATCHES
+
+    def of(self, calls: Ints | Flags) -> Self:
+        return replace(self, numbers=self.numbers[calls])
+
+    def seldom(self, flags: Flags) -> bool:
+        """Whether so few batches have a marked call that their spread says little."""
+        return bool(2 * np.count_nonzero(np.bincount(self.numbers[flags])) < len(self.edges) - 1)
 
 
-def mean_interval(values: Floats | Flags, batches: Ints) -> Interval | None:
-    """For the mean of a value that each call has. `batches` says which each call is in."""
-    counts = np.bincount(batches)
+def mean_interval(values: Floats | Flags, batches: Batches) -> Interval | None:
+    """For the mean of a value that each call has."""
+    counts = np.bincount(batches.numbers)
     if len(values) < _FEWEST_CALLS or np.count_nonzero(counts) < 2:
         return None
-    sums = np.bincount(batches, values).astype(np.float64)
+    sums = np.bincount(batches.numbers, values).astype(np.float64)
     return ratio_interval(sums[counts > 0], counts[counts > 0])
 
 
@@ -68,17 +81,16 @@ def ratio_interval(sums: Floats, sizes: Floats | Ints) -> Interval:
     return ratio - (t - min(shift, 0)) * error, ratio + (t + max(shift, 0)) * error
 
 
-def share_interval(flags: Flags, batches: Ints) -> Interval | None:
-    """For the share of calls with some mark. It has a width even if none or all of them do."""
+def share_interval(flags: Flags, batches: Batches) -> Interval | None:
+    """Korn and Graubard's: the exact one for as many independent calls as would vary this much."""
     if (interval := mean_interval(flags, batches)) is None:
         return None
-    if 0 < flags.sum() < len(flags):
-        share = float(flags.mean())
-        # As many independent calls as would give this width; Korn and Graubard's interval.
-        error = (interval[1] - interval[0]) / (2 * ndtri(1 - _TAIL))
-        size = min(len(flags), share * (1 - share) / error**2 if error else math.inf)
-    else:
-        share, size = float(flags[0]), len(flags)
+    share, size = float(flags.mean()), float(len(flags))
+    if error := (interval[1] - interval[0]) / (2 * ndtri(1 - _TAIL)):
+        size = min(size, share * (1 - share) / error**2)
+    if batches.seldom(flags) or batches.seldom(~flags):
+        # What is rare comes in clusters, and this run may have met none.
+        size = min(size, max(1, batches.memories))
     marked, others = share * size, (1 - share) * size
     low = betaincinv(marked, others + 1, _TAIL) if marked else 0.0
     high = betaincinv(marked + 1, others, 1 - _TAIL) if others else 1.0
@@ -86,7 +98,7 @@ def share_interval(flags: Flags, batches: Ints) -> Interval | None:
 
 
 def percentile_interval(
-    values: Floats, ordered: Floats, batches: Ints, share: float
+    values: Floats, ordered: Floats, batches: Batches, share: float
 ) -> Interval | None:
     """Woodruff's: the values at the two ends of the interval for the share below the percentile."""
     below = values <= percentile(ordered, share)

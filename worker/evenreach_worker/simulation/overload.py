@@ -5,6 +5,7 @@ fast as they are finished, the queue grows without end, and a mean response woul
 long the run was.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -38,7 +39,9 @@ def excess_load(
     if not len(calls.times) or workload.end <= calls.times[0]:
         return None
     ends_in_queue = _ends_in_queue(calls, answers)
-    if not ends_in_queue and (is_listed or _least_load(region, bases, workload) < 0.5):
+    # By chance, a short run can be much lighter than its load.
+    doubt = 1 + 10 / math.sqrt(len(calls.times))
+    if not ends_in_queue and (is_listed or _least_load(region, bases, workload) * doubt < _FULL):
         return None
     long_run = workload if is_listed else trial()
     if not ends_in_queue and _least_load(region, bases, long_run) < _FULL:

@@ -9,8 +9,9 @@ from evenreach.distances import Matrix, Metric, Network
 from evenreach.events import OnStage, Stage
 from evenreach.numbers import Floats, Ints
 from evenreach.places import Place
-from evenreach.problem import Problem, network_paths
+from evenreach.problem import Problem
 from evenreach.simulation import MAX_CELLS, Simulation, knows_times_between_users, sites_of_users
+from evenreach_worker.routing.travel import travel_times
 
 # Searches times the junctions that each has to visit: about half a minute of routing.
 _MOST_ROUTING = 400_000_000
@@ -98,8 +99,8 @@ def _trips_from_users(
     if problem.roads is not None:
         ends = [*(problem.sites[base] for base in bases), *(users[user] for user in hospitals)]
         origins = [users[stop] for stop in stops]
-        between = network_paths(problem.roads, origins, users)
-        inward = network_paths(problem.roads, users, ends)
+        between = travel_times(problem.roads, origins, users, threads=threads, on_stage=on_stage)
+        inward = travel_times(problem.roads, users, ends, threads=threads)
     elif isinstance(distances, Metric):
         points = problem.user_points
         between = np.empty((len(stops), len(users)))

@@ -55,7 +55,8 @@ def simulate(
     if current and today is None:
         trials.append(today := try_plan(current, "simulating today's plan"))
     memory = max((trial.memory for trial in trials if not trial.overloaded), default=0.0)
-    batches = Batches.cut(workload.start, max(each.end for each in trials), workload.day, memory)
+    end = max(trial.end for trial in trials)
+    batches = Batches.cut(plan.times, workload.start, end, workload.day, memory)
     bins = histogram_bins(trials)
     measured = [measure(trial, batches, bins) for trial in trials]
     figures = SimulationResult(
