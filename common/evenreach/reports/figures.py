@@ -34,6 +34,19 @@ def bare(value: float, unit: Unit | None, rounding: Rounding = "nearest") -> str
     return f"{_rounded(exact, _DECIMALS[unit], rounding):,f}"
 
 
+def difference(size: float, unit: Unit | None) -> str:
+    """As `amount`, but no finer than the figures between which it lies, short of reading as 0."""
+    if unit is None:
+        return amount(size, unit)
+    shown = _rounded(_decimal(size), _DECIMALS[unit], "nearest")
+    return _with_symbol(f"{shown:,f}" if shown else number(size, 1), unit)
+
+
+def decimals(unit: Unit | None) -> int:
+    """How many decimals to show where all figures must have the same."""
+    return 3 if unit is None else _DECIMALS[unit]
+
+
 def given(value: float, unit: Unit | None = None) -> str:
     """A figure that somebody set, such as a target, with all its digits: `8.25 min`."""
     return _with_symbol(f"{_decimal(value).normalize(_ROOMY):,f}", unit)

@@ -15,6 +15,19 @@ class ReportFormat:
     write: Callable[[Study], bytes]
 
 
+# Jinja and XlsxWriter take longer to import than a small solve takes to run.
+def _html(study: Study) -> bytes:
+    from evenreach.reports.page import html_report
+
+    return html_report(study)
+
+
+def _xlsx(study: Study) -> bytes:
+    from evenreach.reports.workbook import xlsx_report
+
+    return xlsx_report(study)
+
+
 #: By the ending of the file, which is also the API's `format`.
 FORMATS = {
     "json": ReportFormat(
@@ -23,5 +36,9 @@ FORMATS = {
     "csv": ReportFormat("text/csv", lambda study: csv_report(study.problem, study.result)),
     "geojson": ReportFormat(
         "application/geo+json", lambda study: geojson_report(study.problem, study.result)
+    ),
+    "html": ReportFormat("text/html", _html),
+    "xlsx": ReportFormat(
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", _xlsx
     ),
 }

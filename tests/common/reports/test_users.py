@@ -8,6 +8,7 @@ from evenreach.errors import InputError
 from evenreach.reports.users import csv_report, geojson_report
 from evenreach.results.build import evaluate
 from evenreach.schemas.request import load_request
+from tests.common.reports import studies
 
 SITES = [{"id": "n", "name": "Žilina", "lat": 49.2, "lon": 18.7}, {"id": "s", "lat": 49, "lon": 19}]
 USERS = [{"id": "007", "weight": 1200, "lat": 49.3, "lon": -18.6}, {"id": "b"}]
@@ -73,3 +74,18 @@ def test_geojson_needs_coordinates():
     bare = [{"id": "a"}, {"id": "b"}]
     with pytest.raises(InputError, match="needs coordinates"):
         geojson_report(*scored(bare, bare))
+
+
+def test_units_targets_and_zones_come_after_the_columns_that_every_study_has():
+    study = studies.scored()
+    header, alton, _, cove = table(csv_report(study.problem, study.result))
+    assert header[-5:] == ["distance_1", "zone", "target", "coverage", "unit"]
+    assert (alton[-4:], cove[-4:]) == (["town", "8", "0", "minutes"], ["", "15", "1", "minutes"])
+    layer = json.loads(geojson_report(study.problem, study.result))
+    user = layer["features"][3]["properties"]
+    assert (layer["unit"], user["zone"], user["target"], user["coverage"]) == (
+        "minutes",
+        "town",
+        8,
+        0,
+    )
