@@ -50,8 +50,9 @@ def road_warnings(
     yield from _warn(
         "far_from_road",
         f"More than {FAR_METRES} m from a road that connects with the rest: {{}}. The way there "
-        "counts as a straight line, whatever lies between. Such a place may be on an island with "
-        "no ferry, behind a private road, or in the wrong spot. Move it or leave it out.",
+        "counts as a straight line, whatever lies between, so their trips are probably too short. "
+        "Such a place may be on an island with no ferry, up a track, behind a private road or in "
+        "the wrong spot. Move it or leave it out.",
         places,
         np.where(inside, metres, np.nan),
     )

@@ -34,7 +34,7 @@ SPEEDS: dict[str, float] = {
     "busway": 25,
     "ferry": 5,
     "unpaved": 40,
-    "off_road": 15,
+    "off_road": 40,
     "share_of_limit": 0.8,
 }
 _FASTEST = 300

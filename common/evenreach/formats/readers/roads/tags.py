@@ -22,10 +22,11 @@ FERRIES = ("ferry", "shuttle_train")
 # Classes that are closed to cars unless a tag, or a speed from the user, opens them.
 _NOT_FOR_CARS = frozenset(("track", "pedestrian", "busway"))
 
-_OPEN = frozenset(("yes", "permissive", "designated", "destination", "customers", "official"))
+_PUBLIC = frozenset(("yes", "permissive", "designated"))
+_OPEN = _PUBLIC | {"destination", "customers"}
 _RESERVED = frozenset(
     ("private", "permit", "residents", "delivery", "agricultural", "forestry", "military")
-) | {"emergency", "psv", "bus"}
+) | {"emergency", "psv", "bus", "taxi", "official", "restricted"}
 _OBSTACLES = frozenset(
     ("bollard", "block", "jersey_barrier", "planter", "chain", "log", "debris", "fence", "wall")
 ) | {"cycle_barrier", "stile", "turnstile", "kissing_gate", "bus_trap", "sump_buster"}
@@ -104,11 +105,12 @@ class Vehicle:
     def _may_use(self, kind: str, tags: Tags) -> bool:
         if "yes" in (tags.get("area"), tags.get("impassable")):
             return False
-        if (allowed := self._is_allowed(tags)) is not None:
-            return allowed
+        allowed = self._is_allowed(tags)
+        if self.emergency:
+            return allowed is not False
         if kind in _NOT_FOR_CARS and kind not in self.own_rows:
-            return self.emergency and kind != "track"
-        return self.emergency or tags.get("service") != "emergency_access"
+            return _access(tags) in _PUBLIC
+        return tags.get("service") != "emergency_access" if allowed is None else allowed
 
     def _is_allowed(self, tags: Tags) -> bool | None:
         """None if the tags do not say."""
