@@ -1,10 +1,14 @@
 """The result as clients receive it. Null stands for unreachable or not applicable."""
 
+from os import PathLike
+from typing import Any
+
 from msgspec import Struct
 
 from evenreach.events import InputWarning, Step, StopReason
 from evenreach.problem import Travel
 from evenreach.progress import Outcome
+from evenreach.reports import frames, origin
 from evenreach.results.simulation import SimulationResult
 from evenreach.units import Unit
 
@@ -94,7 +98,7 @@ class Unserved(Struct, frozen=True):
     best_disutility: float
 
 
-class Result(Struct, frozen=True, kw_only=True):
+class Result(Struct, frozen=True, kw_only=True, dict=True):
     """What a solve or an evaluation found, and how much of it is proven."""
 
     final: bool
@@ -123,3 +127,31 @@ class Result(Struct, frozen=True, kw_only=True):
     unserved: list[Unserved] = []
     warnings: list[InputWarning] = []
     steps: list[Step] = []
+
+    @property
+    def job_id(self) -> str | None:
+        """The service's job that this came from, if there was one."""
+        return found.job_id if (found := origin.origin_of(self)) else None
+
+    @property
+    def reading(self) -> str | None:
+        """What was read from the files or frames, if there were any."""
+        return found.reading if (found := origin.origin_of(self)) else None
+
+    def users_frame(self) -> Any:
+        """A pandas frame with a row for each user."""
+        return frames.users_frame(self)
+
+    def centers_frame(self) -> Any:
+        """A pandas frame with a row for each opened site."""
+        return frames.centers_frame(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a report: .html, .xlsx, .csv, .geojson or .json."""
+        origin.save(self, path)
+
+    def _repr_html_(self) -> str | None:
+        return origin.glance(self)
+
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
+        printer.text(origin.headline(self))
