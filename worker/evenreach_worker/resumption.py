@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from evenreach.evaluation import score_plan
+from evenreach.evaluation import broken_limits, score_plan
 from evenreach.events import BoundRaised, Emit, Event, PlanFound, Start
 from evenreach.numbers import Floats
 from evenreach.plan import Plan
 from evenreach.problem import Problem
+from evenreach.resolution import at_most
+from evenreach_worker.solver.model.reporter import serves_well_enough
 
 
 def resume(problem: Problem, start: Start, emit: Emit) -> Emit:
@@ -16,6 +18,9 @@ def resume(problem: Problem, start: Start, emit: Emit) -> Emit:
     if start.centers is None:
         return emit
     stored = score_plan(problem, start.centers)
+    # The plan of a neighbouring question may break this one's limits, and is then only a hint.
+    if any(broken_limits(problem, stored)) or not serves_well_enough(problem, stored):
+        return emit
     emit(PlanFound(stored))
     best = _merits(problem, stored)
 
@@ -23,8 +28,8 @@ def resume(problem: Problem, start: Start, emit: Emit) -> Emit:
         nonlocal best
         if isinstance(event, PlanFound):
             merits = _merits(problem, event.plan)
-            differing = np.flatnonzero(~np.isclose(merits, best, rtol=1e-14, atol=0))
-            if len(differing) and merits[differing[0]] > best[differing[0]]:
+            better, worse = ~at_most(problem, best, merits), ~at_most(problem, merits, best)
+            if worse[np.argmax(better | worse)]:
                 return
             best = merits
         emit(event)
@@ -36,4 +41,6 @@ def _merits(problem: Problem, plan: Plan) -> Floats:
     """Values to compare in turn; the lower one is the better."""
     if problem.objective == "lexicographic":
         return np.sort(plan.disutilities)[::-1]
+    if problem.objective == "max_coverage":
+        return np.array([plan.objective])
     return np.array([plan.objective, plan.disutilities.max(), plan.disutilities @ problem.weights])

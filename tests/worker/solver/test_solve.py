@@ -90,11 +90,9 @@ def test_long_distances_that_the_best_plan_needs_are_told_apart():
 
 
 @pytest.mark.parametrize("objective", ["minmax", "lexicographic"])
-def test_nothing_is_claimed_when_rounding_stays_too_coarse(objective):
+def test_a_huge_code_under_a_tiny_weight_is_proven_all_the_same(objective):
     rows = [[1e15, 1 / 3], [1 / 7, 1e15], [1e15, 1e15]]
-    progress, _ = run(matrix_problem(rows, 2, (1, 1e-15 / 3), objective=objective))
-    assert (progress.outcome, progress.proven_values) == ("feasible", 0)
-    assert progress.lower <= 2 / 3
+    assert_solves_exactly(matrix_problem(rows, 2, (1, 1e-15 / 3), objective=objective))
 
 
 def test_centers_that_may_not_move_count_though_they_serve_nobody():

@@ -3,18 +3,30 @@ from itertools import combinations
 
 import numpy as np
 
-from evenreach_worker.solver.model.covering import clause_against, linear_form, most_violated
-from evenreach_worker.solver.model.scaling import UNREACHABLE
+from tests.enumeration import matrix_problem
+from tests.worker.solver.parts import finder_for, instance_of
+
+USER = np.array([0])
 
 
 def users(count):
-    """A user's sorted distances, q, a threshold, and the positions of all plans of r centers."""
+    """A finder for one user, a threshold, all plans of r centers, and which of them keep it."""
     for seed in range(count):
         rng, r = random.Random(seed), 1 + seed % 5
-        distances = np.sort([rng.randint(0, 12) for _ in range(rng.randint(r, 9))])
-        q = np.sort([rng.randint(1, 5) for _ in range(r)])[::-1].copy()
+        distances = sorted(rng.randint(0, 12) for _ in range(rng.randint(r, 9)))
+        q = sorted((rng.randint(1, 5) for _ in range(r)), reverse=True)
+        instance = instance_of(matrix_problem([[d] for d in distances], r, q))
         plans = np.array(list(combinations(range(len(distances)), r)))
-        yield distances, q, int(rng.choice(distances[plans] @ q)), plans
+        values = instance.scale.distances(np.array(distances, float))[plans] @ instance.q
+        threshold = float(rng.choice(values))
+        yield finder_for(instance), threshold, plans, values <= threshold
+
+
+def fractional_plan(finder, threshold):
+    shares = [0, 0, 0.2, 0.5, 1]
+    return np.random.default_rng(int(threshold)).choice(
+        shares, finder.neighbours.instance.slot_count
+    )
 
 
 def keeps(plan, rings):
@@ -22,22 +34,19 @@ def keeps(plan, rings):
 
 
 def test_a_clause_rules_out_the_failing_plan_and_no_good_one():
-    for distances, q, threshold, plans in users(200):
-        good = distances[plans] @ q <= threshold
+    for finder, threshold, plans, good in users(200):
         for failing in plans[~good][::7]:
-            rings = clause_against(distances, UNREACHABLE, q, threshold, failing.copy())
+            (rings,) = finder.against_each(failing, USER, threshold).rings
             assert not keeps(failing, rings)
             assert all(keeps(plan, rings) for plan in plans[good])
 
 
 def test_a_violated_linear_form_cuts_off_the_fractional_plan_and_no_good_one():
     found = 0
-    for distances, q, threshold, plans in users(200):
-        opened = np.random.default_rng(threshold).choice([0, 0, 0.2, 0.5, 1], len(distances))
-        rings = np.zeros(len(q), np.int64)
-        if most_violated(distances, UNREACHABLE, q, threshold, opened, rings) < 1:
+    for finder, threshold, plans, good in users(200):
+        opened = fractional_plan(finder, threshold)
+        for weights in finder.linear_rows(finder.violated(opened, threshold, 1)).toarray():
             found += 1
-            weights = np.pad(linear_form(rings), (0, len(distances) - rings[-1]))
             assert weights @ opened < 1
-            assert weights[plans[distances[plans] @ q <= threshold]].sum(axis=1).min() > 1 - 1e-9
+            assert weights[plans[good]].sum(axis=1).min() > 1 - 1e-9
     assert found > 50

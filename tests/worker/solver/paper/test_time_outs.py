@@ -8,6 +8,7 @@ import pytest
 from evenreach.events import BoundRaised, Step
 from evenreach.options import Options
 from evenreach_worker.solver.backends.cbc import solve_mip
+from evenreach_worker.solver.model.scale import COUNTS
 from evenreach_worker.solver.paper import steps
 from evenreach_worker.solver.paper.bisection import bisect
 from tests.enumeration import assert_true_bounds, matrix_problem, optimum, run
@@ -23,8 +24,12 @@ class Guessing:
     slow: set
     lower: int = 0
     upper: int = 100
-    has_plan: bool = True
+    levels = COUNTS
     asked: list = field(default_factory=list)
+
+    @property
+    def wanted(self):
+        return self.upper - 1
 
     def ask(self, value, deadline):
         self.asked.append(value)
@@ -39,7 +44,7 @@ class Guessing:
 
 def search(question):
     task = SimpleNamespace(options=Options(), reporter=SimpleNamespace(close_enough=False))
-    return bisect(task, question, time.monotonic() + 600)
+    return bisect(task, question, question.ask, time.monotonic() + 600)
 
 
 def test_a_time_out_steers_upward_and_is_revisited():

@@ -1,12 +1,12 @@
 import numpy as np
 
 from evenreach.evaluation import broken_limits, score_plan
-from evenreach_worker.solver.model.instance import build_instance
 from evenreach_worker.solver.model.neighbours import Neighbours
-from evenreach_worker.solver.model.scaling import CEILING, choose_scale
+from evenreach_worker.solver.model.scale import CEILING
 from evenreach_worker.solver.search.greedy import greedy_plan
-from evenreach_worker.solver.search.search import Search
+from evenreach_worker.solver.search.swaps.search import SwapSearch
 from tests.enumeration import optimum, random_problem
+from tests.worker.solver.parts import instance_of
 
 
 def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
@@ -15,11 +15,11 @@ def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
         problem = random_problem(seed, statuses=seed % 2, fleets=seed % 3 == 0)
         if (best := optimum(problem)) is None:
             continue
-        scale = choose_scale(problem)
-        instance = build_instance(problem, scale)
+        instance = instance_of(problem)
+        scale = instance.scale
         neighbours = Neighbours(instance)
         start = greedy_plan(instance, min(problem.p, instance.slot_count))
-        search = Search(instance, neighbours, start, seed)
+        search = SwapSearch(neighbours, start, seed)
         if best:
             search.aim(scale.at_most(best) - 1)
             assert search.run(0.003) is None

@@ -11,6 +11,7 @@ from cylp.cy import CyClpSimplex
 from scipy.sparse import csr_array, vstack
 
 from evenreach.numbers import Flags, Floats
+from evenreach.resolution import SUM_NOISE
 from evenreach_worker.solver.backends.forked import Forked, Send
 
 _NO_SOLUTION = 1e50
@@ -67,6 +68,13 @@ class LinearProgram:
         self.matrix = self.matrix[kept]
         self._row_lower, self._row_upper = self._row_lower[kept], self._row_upper[kept]
 
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        # The setters for whole arrays keep NumPy's pointer.
+        for column in np.flatnonzero((lower != self._lower) | (upper != self._upper)).tolist():
+            self._simplex.setColumnLower(column, lower[column])
+            self._simplex.setColumnUpper(column, upper[column])
+        self._lower, self._upper = lower.copy(), upper.copy()
+
     def solve(self, max_iterations: int = 2**31 - 1) -> bool:
         """Run the dual simplex. True if it reached the optimum."""
         self._simplex.maxNumIteration = max_iterations
@@ -87,6 +95,11 @@ class LinearProgram:
     @property
     def solution(self) -> Floats:
         return np.array(self._simplex.primalColumnSolution)
+
+    @property
+    def slack(self) -> Floats:
+        """How far each row is above its lower side."""
+        return np.asarray(self.matrix @ self.solution - self._row_lower)
 
     @property
     def duals(self) -> Floats:
@@ -111,7 +124,7 @@ class LinearProgram:
                 reduced * np.where(reduced > 0, self._lower, self._upper),
             ]
         )
-        return float(terms.sum() - 1e-12 * np.abs(terms).sum()), reduced
+        return float(terms.sum() - SUM_NOISE * np.abs(terms).sum()), reduced
 
 
 def solve_mip(

@@ -14,6 +14,13 @@ import numba
 _numba: Any = numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+#: A structured array, or one of its rows. Compiled code reads the fields as attributes.
+Records = Any
+
+# Most of the time of compiling goes into passing arrays, about seven values each, and into the
+# wrappers that unpack them from Python. So state is kept in a few arrays of records, and a function
+# that only compiled code calls gets no wrapper.
+_INNER = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: Function) -> Function:
@@ -25,9 +32,14 @@ def unmanaged(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+def subroutine(function: Function) -> Function:
+    """For a function that only compiled code calls. A call from Python would crash."""
+    return cast(Function, _numba.njit(error_model="numpy", **_INNER)(function))
+
+
 def inlined(function: Function) -> Function:
-    """For a small helper of compiled functions."""
-    return cast(Function, _numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
+    """For a small subroutine."""
+    return cast(Function, _numba.njit(error_model="numpy", forceinline=True, **_INNER)(function))
 
 
 @contextmanager
@@ -40,7 +52,7 @@ def one_compiler_at_a_time() -> Iterator[None]:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    compile_ = _numba.njit(cache=True, error_model="numpy", **options)
+    compile_ = _numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
         return cast(Function, compile_(function))
     except RuntimeError:

@@ -9,7 +9,11 @@ from scipy.sparse import csr_array, vstack
 
 from evenreach.numbers import Flags, Floats, Ints
 from evenreach_worker.solver.backends.cbc import Model
-from evenreach_worker.solver.backends.compiled import compiled
+from evenreach_worker.solver.backends.compiled import Records, unmanaged
+
+# A column or a row. `side` is its cost or its lower side, and `value` its solution or its price.
+_FIELDS = ("side", "lower", "upper", "step", "anchor", "point", "value")
+_LINE = np.dtype([(name, float) for name in _FIELDS])
 
 
 class FirstOrderProgram:
@@ -39,15 +43,16 @@ class FirstOrderProgram:
         balance = (np.linalg.norm(self.duals * np.sqrt(sizes.sum(axis=1))) + 1) / (
             np.linalg.norm(self.solution * np.sqrt(sizes.sum(axis=0))) + 1
         )
-        _iterate(
-            (matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data),
-            (model.cost, model.lower, model.upper, self._sides),
-            1 / (balance * np.maximum(sizes.sum(axis=0), 1e-3)),
-            balance / np.maximum(sizes.sum(axis=1), 1e-3),
-            self.solution,
-            self.duals,
-            iterations,
-        )
+        columns, rows = np.zeros(len(model.cost), _LINE), np.zeros(len(self._sides), _LINE)
+        columns["step"] = 1 / (balance * np.maximum(sizes.sum(axis=0), 1e-3))
+        rows["step"] = balance / np.maximum(sizes.sum(axis=1), 1e-3)
+        columns["side"], rows["side"] = model.cost, self._sides
+        columns["lower"], columns["upper"] = model.lower, model.upper
+        columns["anchor"] = columns["point"] = self.solution
+        rows["anchor"] = rows["point"] = self.duals
+        entries = (matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32), matrix.data)
+        _iterate(*entries, columns, rows, np.zeros((2, len(columns))), iterations)
+        self.solution, self.duals = columns["value"].copy(), rows["value"].copy()
 
     def proven_bound(self) -> tuple[float, Floats]:
         """Weak duality. Slightly lower prices often give more, as fewer columns are overpaid."""
@@ -62,34 +67,35 @@ class FirstOrderProgram:
         return best
 
 
-@compiled
+@unmanaged
 def _iterate(
-    matrix: tuple[Ints, Ints, Floats],
-    data: tuple[Floats, Floats, Floats, Floats],
-    column_steps: Floats,
-    row_steps: Floats,
-    solution: Floats,
-    duals: Floats,
+    starts: Ints,
+    indices: Ints,
+    weights: Floats,
+    columns: Records,
+    rows: Records,
+    scratch: Floats,
     iterations: int,
 ) -> None:
-    (starts, columns, weights), (cost, lower, upper, sides) = matrix, data
-    x_anchor, y_anchor, x, y = solution.copy(), duals.copy(), solution.copy(), duals.copy()
-    paid, reflected = np.empty(len(x)), np.empty(len(x))
+    paid, reflected = scratch[0], scratch[1]
     for iteration in range(iterations):
         pull = 1 / (iteration + 2)
-        paid[:] = 0.0
-        for row in range(len(y)):
-            if y[row] != 0:
-                for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-                    paid[columns[entry]] += weights[entry] * y[row]
-        for column in range(len(x)):
-            moved = x[column] - column_steps[column] * (cost[column] - paid[column])
-            solution[column] = min(max(moved, lower[column]), upper[column])
-            reflected[column] = 2 * solution[column] - x[column]
-            x[column] = (1 - pull) * reflected[column] + pull * x_anchor[column]
-        for row in range(len(y)):
-            covered = 0.0
-            for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-                covered += weights[entry] * reflected[columns[entry]]
-            duals[row] = max(0.0, y[row] + row_steps[row] * (sides[row] - covered))
-            y[row] = (1 - pull) * (2 * duals[row] - y[row]) + pull * y_anchor[row]
+        for index in range(len(rows)):
+            price = rows[index].point
+            if price:
+                for entry in range(starts[index], starts[index + 1]):
+                    paid[indices[entry]] += weights[entry] * price
+        for index in range(len(columns)):
+            column = columns[index]
+            moved = column.point - column.step * (column.side - paid[index])
+            moved = moved if moved > column.lower else column.lower
+            column.value = moved if moved < column.upper else column.upper
+            reflected[index], paid[index] = 2 * column.value - column.point, 0.0
+            column.point = (1 - pull) * reflected[index] + pull * column.anchor
+        for index in range(len(rows)):
+            row, covered = rows[index], 0.0
+            for entry in range(starts[index], starts[index + 1]):
+                covered += weights[entry] * reflected[indices[entry]]
+            moved = row.point + row.step * (row.side - covered)
+            row.value = moved if moved > 0 else 0.0
+            row.point = (1 - pull) * (2 * row.value - row.point) + pull * row.anchor

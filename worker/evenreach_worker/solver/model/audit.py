@@ -3,12 +3,11 @@
 import numpy as np
 
 from evenreach.numbers import Flags, Floats, Ints
-from evenreach_worker.solver.backends.compiled import compiled, inlined
+from evenreach_worker.solver.backends.compiled import unmanaged
+from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.instance import Instance
-from evenreach_worker.solver.model.scaling import UNREACHABLE
-from evenreach_worker.solver.model.space import Space, disutility, keys_to_slots, least_keys
-
-_SECONDS_PER_PAIR = 2e-9
+from evenreach_worker.solver.model.scale import UNREACHABLE
+from evenreach_worker.solver.model.space import Space, disutility, find_nearest
 
 
 class Audit:
@@ -20,69 +19,57 @@ class Audit:
         self.values = np.full(instance.user_count, UNREACHABLE)
         self.seconds = 0.0
 
-    def failing(self, plan: Ints, limits: Ints) -> Ints:
+    def failing(self, plan: Ints, limits: Floats | float) -> Ints:
         """The users above their limits. Their `values` are exact afterwards."""
-        self._refresh(plan, limits, exact_worst=False)
+        self._refresh(plan, limits, worst_only=False)
         return np.flatnonzero(self.values > limits)
 
-    def worst(self, plan: Ints) -> int:
-        self._refresh(plan, np.zeros_like(self.values), exact_worst=True)
-        return int(self.values.max())
+    def worst(self, plan: Ints) -> float:
+        self._refresh(plan, 0.0, worst_only=True)
+        return float(self.values.max())
 
-    def disutilities(self, plan: Ints) -> Ints:
-        self._refresh(plan, np.zeros_like(self.values), exact_worst=False)
+    def disutilities(self, plan: Ints) -> Floats:
+        self._refresh(plan, 0.0, worst_only=False)
         return self.values.copy()
 
-    def _refresh(self, plan: Ints, limits: Ints, *, exact_worst: bool) -> None:
+    def _refresh(self, plan: Ints, limits: Floats | float, *, worst_only: bool) -> None:
         instance = self._instance
         is_open = np.zeros(instance.slot_count + 1, np.bool_)
         is_open[plan] = True
-        known = (self.servers, self.values)
-        order = instance.users_by_area
-        pairs = _refresh(instance.space, order, plan, is_open, limits, exact_worst, *known)
-        self.seconds += pairs * _SECONDS_PER_PAIR
+        order, each = instance.users_by_area, np.full(instance.user_count, limits)
+        known = (self.servers, self.values, np.empty(len(instance.q)))
+        pairs = _refresh(instance.space, instance.q, order, plan, is_open, each, worst_only, *known)
+        self.seconds += pairs * schedule.AUDIT_PAIR
 
 
-@compiled
+@unmanaged
 def _refresh(
     space: Space,
+    q: Floats,
     order: Ints,
     plan: Ints,
     is_open: Flags,
-    limits: Ints,
-    exact_worst: bool,
+    limits: Floats,
+    worst_only: bool,
     servers: Ints,
-    values: Ints,
+    values: Floats,
+    least: Floats,
 ) -> int:
     """Any r open centers show that a user is within a limit. Try its old ones, then those of the
     user before, and only then the whole plan."""
-    r = len(space.q)
-    keys: Floats = np.empty(max(len(plan), r))
-    least, nearest, borrowed = np.empty(r), np.full(r, -1), np.full(r, -1)
-    worst, work = 0, 2 * len(order)
+    worst, work, before = 0.0, 2 * len(order), -1
     for user in order:
-        limit = worst if exact_worst else limits[user]
+        limit = worst if worst_only else limits[user]
         stale = values[user] > limit
-        for rank in range(r):
+        for rank in range(len(q)):
             stale |= not is_open[servers[user, rank]]
-        if not stale:
-            continue
-        value = UNREACHABLE
-        if borrowed[-1] >= 0 and limit > 0:
-            value = _serve(space, user, borrowed, keys, nearest, least)
-        if value > limit:
-            value = _serve(space, user, plan, keys, nearest, least)
-            worst, work = max(worst, value), work + len(plan)
-        for rank in range(r):
-            servers[user, rank] = borrowed[rank] = nearest[rank]
-        values[user], work = value, work + 20
+        borrowing = before >= 0 and limit > 0 and servers[before, -1] >= 0
+        while stale:
+            centers = servers[before] if borrowing else plan
+            find_nearest(space, user, centers, servers[user], least)
+            values[user] = disutility(space, q, least)
+            work += 10 + len(centers)
+            stale, borrowing = borrowing and values[user] > limit, False
+            if not stale:
+                before, worst = user, values[user] if values[user] > worst else worst
     return work
-
-
-@inlined
-def _serve(
-    space: Space, user: int, centers: Ints, keys: Floats, nearest: Ints, least: Floats
-) -> int:
-    keys_to_slots(space, user, centers, keys)
-    least_keys(keys, centers, nearest, least)
-    return disutility(space, least)

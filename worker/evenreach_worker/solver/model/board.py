@@ -1,19 +1,20 @@
-"""What the engine's parts know together: the best plan, and the bounds on its level.
+"""What the solver's parts know together: the best plan, and the bounds on its level.
 
 A level is a worst disutility or, for `fewest_centers`, a number of centers. The parts only ever
 ask one kind of question: can `budget` centers keep every user within `threshold`?
 """
 
-from dataclasses import dataclass
+import math
 from typing import NamedTuple, Protocol
 
 from evenreach.numbers import Ints
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.instance import Instance
+from evenreach_worker.solver.model.scale import CEILING, COUNTS
 
 
 class Question(NamedTuple):
-    threshold: int
+    threshold: float
     budget: int
 
 
@@ -28,52 +29,44 @@ class Part(Protocol):
         """Do a short piece of work."""
 
 
-@dataclass(eq=False)
 class Board:
-    """Exactly one of `threshold` and `budget` is fixed; the other is the level to minimise.
+    """With a `budget`, the level is the worst disutility. Without, it is the number of centers.
 
-    No plan is below `lower`. Only plans below `upper` are wanted.
+    No plan is below `lower`. `plan` is at `upper`, and a better one would be at most `wanted`.
     """
 
-    instance: Instance
-    lower: int
-    upper: int
-    threshold: int | None = None
-    budget: int | None = None
-    plan: Ints | None = None
-
-    def __post_init__(self) -> None:
-        self._audit = Audit(self.instance)
+    def __init__(self, instance: Instance, budget: int | None, cap: float = CEILING) -> None:
+        self.instance, self._cap, self._audit = instance, cap, Audit(instance)
+        self.budget = budget and min(budget, instance.slot_count)
+        self.levels = instance.scale if budget else COUNTS
+        self.lower = 0.0 if budget else float(instance.fewest)
+        self.wanted = cap if budget else float(instance.slot_count)
+        self.upper = math.inf
+        self.plan: Ints | None = None
 
     @property
     def closed(self) -> bool:
-        return self.lower >= self.upper
+        return self.lower > self.wanted
 
-    def question(self, level: int) -> Question:
-        return Question(
-            level if self.threshold is None else self.threshold,
-            level if self.budget is None else self.budget,
-        )
+    def question(self, level: float) -> Question:
+        return Question(level, self.budget) if self.budget else Question(self._cap, int(level))
 
     def offer(self, plan: Ints) -> None:
         """Take a plan that keeps the limits on centers, if it is the best so far."""
-        instance = self.instance
         # A prover limits only the new slots, so its plan may keep too few of today's centers.
-        least = max(len(plan), instance.fewest, instance.staying + int(instance.new[plan].sum()))
-        plan = instance.filled(plan, self.budget or least)
-        level = self._audit.worst(plan)
-        if self.threshold is not None:
-            level = len(plan) if level <= self.threshold else self.upper
-        self.merge(self.lower, level, plan)
+        size = self.budget or max(self.instance.fewest, self.instance.least_with(plan))
+        plan = self.instance.filled(plan, size)
+        if (worst := self._audit.worst(plan)) <= self._cap:
+            self.merge(self.lower, worst if self.budget else len(plan), plan)
 
-    def needs(self, level: int, centers: int) -> None:
+    def needs(self, level: float, centers: int) -> None:
         """Note a proof that a plan at this level would need at least so many centers."""
         if centers > self.question(level).budget:
-            self.lower = max(self.lower, level + 1)
+            self.lower = max(self.lower, self.levels.above(level))
         elif self.budget is None:
             self.lower = max(self.lower, centers)
 
-    def merge(self, lower: int, upper: int, plan: Ints | None) -> None:
+    def merge(self, lower: float, upper: float, plan: Ints | None) -> None:
         self.lower = max(self.lower, lower)
-        if upper < self.upper:
-            self.upper, self.plan = upper, plan
+        if upper <= self.wanted:
+            self.upper, self.wanted, self.plan = upper, self.levels.below(upper), plan

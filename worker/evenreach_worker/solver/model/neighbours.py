@@ -5,83 +5,78 @@ from typing import NamedTuple
 import numpy as np
 
 from evenreach.numbers import Floats, Ints
-from evenreach_worker.solver.backends.compiled import compiled
+from evenreach_worker.solver.backends.compiled import Records
 from evenreach_worker.solver.model.instance import Instance
-from evenreach_worker.solver.model.scaling import CEILING, UNREACHABLE
-from evenreach_worker.solver.model.space import Space, distance_of, key_beyond, keys_to_slots
+from evenreach_worker.solver.model.scale import CEILING
+from evenreach_worker.solver.model.space import key_beyond, key_table, to_distances
+
+_PAIRS_AT_ONCE = 200_000
+_SPAN = np.dtype([("start", int), ("length", int), ("beyond", float)])
 
 
 class Lists(NamedTuple):
-    """A user's list is `length` entries from `start`. Every other slot is at least `beyond` away.
+    """A user's span is `length` entries from `start`. Every other slot is at least `beyond` away.
 
     Counting a missing center at `beyond` can only flatter a plan, so bounds stay true. A list that
     is extended keeps its positions.
     """
 
-    start: Ints
-    length: Ints
-    beyond: Ints
+    spans: Records
     slots: Ints
-    distances: Ints
+    distances: Floats
 
 
 class Neighbours:
     def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        start, length, beyond, slots, distances = np.zeros((5, instance.user_count), np.int64)
-        self.lists = Lists(start, length, beyond, slots, distances)
+        self.instance = instance
+        self.lists = Lists(np.zeros(instance.user_count, _SPAN), np.zeros(0, int), np.zeros(0))
+        self.beyond: Floats = self.lists.spans["beyond"]
         self._used = 0
-        self._found = np.zeros((2, instance.slot_count), np.int64)
 
-    def usual_radius(self, threshold: int) -> int:
+    def usual_radius(self, threshold: float) -> float:
         """How far a user's r nearest centers are in most plans that meet the threshold."""
-        return min(2 * threshold // int(self._instance.q.sum()), self.full_radius(threshold))
+        return min(2 * threshold / float(self.instance.q.sum()), self.full_radius(threshold))
 
-    def full_radius(self, threshold: int) -> int:
+    def full_radius(self, threshold: float) -> float:
         """A center farther than this breaks the threshold on its own."""
-        last = int(self._instance.q[-1])
-        return threshold // last if last else CEILING
+        return min(threshold / float(self.instance.q[-1]), CEILING)
 
-    def extend(self, users: Ints, radius: int) -> None:
+    def extend(self, users: Ints, radius: float = CEILING) -> None:
         """Make these users' lists hold every slot within the radius."""
-        for user in users[self.lists.beyond[users] <= radius].tolist():
-            count, beyond = _within(self._instance.space, user, radius, self._found)
-            slots, distances = self._found[:, :count]
-            order = distances.argsort(kind="stable")
-            if self._used + count > len(self.lists.slots):
-                room = (0, self._used // 2 + 64 * count)
-                self.lists = self.lists._replace(
-                    slots=np.pad(self.lists.slots[: self._used], room),
-                    distances=np.pad(self.lists.distances[: self._used], room),
-                )
-            lists, entries = self.lists, slice(self._used, self._used + count)
-            lists.slots[entries], lists.distances[entries] = slots[order], distances[order]
-            lists.start[user], lists.length[user], lists.beyond[user] = self._used, count, beyond
-            self._used += count
+        users = users[self.beyond[users] <= min(radius, CEILING)]
+        batch = 1 + _PAIRS_AT_ONCE // self.instance.slot_count
+        for start in range(0, len(users), batch):
+            every_slot = np.arange(self.instance.slot_count)
+            some = users[start : start + batch]
+            self._store(some, list_within(self.instance, some, every_slot, radius))
 
-    def of(self, user: int) -> tuple[Ints, Ints, int]:
+    def of(self, user: int) -> tuple[Ints, Floats, float]:
         """The user's listed slots, their distances, and `beyond`."""
-        lists = self.lists
-        entries = slice(lists.start[user], lists.start[user] + lists.length[user])
-        return lists.slots[entries], lists.distances[entries], int(lists.beyond[user])
+        start, length, beyond = self.lists.spans[user].item()
+        entries = slice(start, start + length)
+        return self.lists.slots[entries], self.lists.distances[entries], beyond
+
+    def _store(self, users: Ints, new: Lists) -> None:
+        (spans, slots, distances), start = self.lists, self._used
+        self._used += len(new.slots)
+        if self._used > len(slots):
+            room = (0, start // 2 + 2 * len(new.slots))
+            slots, distances = np.pad(slots[:start], room), np.pad(distances[:start], room)
+            self.lists = Lists(spans, slots, distances)
+        slots[start : self._used], distances[start : self._used] = new.slots, new.distances
+        new.spans["start"] += start
+        spans[users] = new.spans
 
 
-@compiled
-def _within(space: Space, user: int, radius: int, found: Ints) -> tuple[int, int]:
-    """Write the slots within the radius and their distances. Returns their count and `beyond`."""
-    slots = np.arange(len(space.site_of))
-    keys: Floats = np.empty(len(slots))
-    keys_to_slots(space, user, slots, keys)
-    last_key, next_key = key_beyond(space, radius), np.inf
-    count, beyond = 0, UNREACHABLE
-    for slot in slots:
-        if keys[slot] > last_key:
-            next_key = min(next_key, keys[slot])
-            continue
-        distance = distance_of(space, keys[slot])
-        if distance > radius:
-            beyond = min(beyond, distance)
-        else:
-            found[0, count], found[1, count] = slot, distance
-            count += 1
-    return count, min(beyond, distance_of(space, next_key))
+def list_within(instance: Instance, users: Ints, slots: Ints, radius: float) -> Lists:
+    """Lists of some slots for some users, with a span for each in their order."""
+    space, spans = instance.space, np.zeros(len(users), _SPAN)
+    keys = key_table(space, users, slots)
+    cells = np.flatnonzero(keys <= key_beyond(space, radius))
+    (rows, columns), near = np.divmod(cells, len(slots)), keys.take(cells)
+    order = np.lexsort((near, rows))
+    spans["length"] = lengths = np.bincount(rows, minlength=len(users))
+    spans["start"] = lengths.cumsum() - lengths
+    keys.put(cells, np.inf)
+    spans["beyond"] = to_distances(space, keys.min(axis=1, initial=np.inf))
+    return Lists(spans, slots[columns[order]], to_distances(space, near[order]))

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenreach.evaluation import nearest_centers
+from evenreach.evaluation import nearest_centers, weigh
 from evenreach.numbers import Floats, Ints
-from evenreach_worker.solver.model.scaling import UNREACHABLE
 from evenreach_worker.solver.model.task import Task
 
 _BYTES_PER_PAIR = 24
@@ -17,7 +16,7 @@ class Ranking:
     """The allowed sites that reach one user, nearest first. `distances` are the `real`, scaled."""
 
     sites: Ints
-    distances: Ints
+    distances: Floats
     real: Floats
 
 
@@ -39,16 +38,15 @@ class Rankings:
                 self._known[user] = ranking
         return ranking
 
-    def nearest(self, centers: Ints) -> Ints:
+    def nearest(self, centers: Ints) -> Floats:
         """The scaled distances of each user's r nearest centers."""
         return self._scale.distances(nearest_centers(self._problem, centers, self._problem.r)[1])
 
-    def weigh(self, nearest: Ints) -> Ints:
+    def weigh(self, nearest: Floats) -> Floats:
         """Equation (1), or UNREACHABLE for a user who reaches too few centers."""
-        reached = nearest[:, -1:] != UNREACHABLE
-        return np.where(reached[:, 0], (nearest * reached) @ self._scale.q, UNREACHABLE)
+        return weigh(tuple(self._scale.q), nearest)
 
-    def disutilities(self, centers: Ints) -> Ints:
+    def disutilities(self, centers: Ints) -> Floats:
         return self.weigh(self.nearest(centers))
 
     def centers_of(self, solution: Floats) -> Ints:

@@ -7,46 +7,54 @@ from numpy.typing import ArrayLike
 
 from evenreach import events
 from evenreach.evaluation import broken_limits, score_plan
-from evenreach.numbers import tidy
+from evenreach.numbers import SHARE_DECIMALS, tidy
 from evenreach.options import Options
 from evenreach.plan import Plan
 from evenreach.problem import Problem
 from evenreach.progress import relative_gap, stated_bounds
+from evenreach.resolution import FINE_ENOUGH, NOISE, SUM_NOISE, at_most
+from evenreach_worker.solver.model.scale import Scale, choose_scale
 
-# With rounded input, a proof counts only if the rounding is this small a share of the objective.
-_FINE_ENOUGH = 1e-6
+
+def serves_well_enough(problem: Problem, plan: Plan) -> bool:
+    """Whether the plan reaches whom it must, and keeps `max_disutility` and `min_coverage`."""
+    cap, least = problem.max_disutility, problem.min_coverage
+    return (
+        math.isfinite(plan.objective)
+        and (cap is None or bool(at_most(problem, plan.disutilities.max(), cap)))
+        and (least is None or (plan.coverage or 0.0) >= round(least, SHARE_DECIMALS))
+    )
 
 
 class Reporter:
     def __init__(
-        self,
-        problem: Problem,
-        options: Options,
-        deadline: float,
-        emit: events.Emit,
-        resolution: float = 0.0,
+        self, problem: Problem, options: Options, deadline: float, emit: events.Emit, scale: Scale
     ) -> None:
-        self.deadline = deadline
-        self.emit = emit
+        self.deadline, self.emit = deadline, emit
         self.plan: Plan | None = None
         self.lower = -math.inf
         self.settled = self.optimal = False
-        self._gap = options.gap
-        self._resolution = resolution
-        self._problem = problem
+        self._problem, self._gap, self._scale = problem, options.gap, scale
+        self._resolution = 0.0
+        if not isinstance(scale, Scale):  # The total objectives still pass a resolution.
+            self._scale = choose_scale(problem)
 
     def offer(self, centers: ArrayLike) -> bool:
-        """Report this plan unless it leaves a user unreached or is worse than the last one."""
-        plan = score_plan(self._problem, centers)
-        if math.isinf(plan.objective) or self._over_the_cap(plan):
+        """Report this plan unless it fails a user or is worse than the last one."""
+        problem, plan = self._problem, score_plan(self._problem, centers)
+        if not serves_well_enough(problem, plan):
             return False
-        if fault := next(broken_limits(self._problem, plan), None):
+        if fault := next(broken_limits(problem, plan), None):
             raise AssertionError(f"A method offered an illegal plan. {fault}")
-        if self.plan and plan.objective > self.plan.objective + self._slack(plan.objective):
+        worst_case = problem.objective in ("minmax", "lexicographic")
+        if self.plan and plan.objective > self.plan.objective + worst_case * self._resolution:
             return False
-        if plan.objective < self.lower * (1 - 1e-12):
-            raise AssertionError(f"A plan of {plan.objective} refutes the bound {self.lower}.")
+        self._check(plan, self.lower)
         self.plan = plan
+        if worst_case or (problem.p is None and problem.max_disutility is not None):
+            level = (problem.max_disutility or plan.objective) / self._scale.unit
+            # A proof, the ties after it and printing can each use the tolerance once.
+            self._state_resolution(3 * self._scale.tolerance(level) * self._scale.unit)
         self.emit(events.PlanFound(plan))
         return True
 
@@ -54,30 +62,26 @@ class Reporter:
         """Report that no plan has an objective below `lower`."""
         lower = tidy(lower)
         if self.plan is not None:
-            if lower > self.plan.objective * (1 + 1e-12):
-                raise AssertionError(f"A plan of {self.plan.objective} refutes the bound {lower}.")
-            lower = min(lower, self.plan.objective)
+            self._check(self.plan, lower)
+            if lower >= self.plan.objective * (1 - NOISE):
+                lower = self.plan.objective
         if lower > self.lower:
             self.lower = lower
             self.emit(events.BoundRaised(lower))
 
-    def claim_optimal(self) -> None:
-        """Call when the method has closed its own gap. The reported figures must bear it out."""
-        if self.plan and self.plan.objective - self.lower <= _FINE_ENOUGH * self.plan.objective:
-            self.optimal = True
+    def claim_optimal(self, resolution: float = 0.0) -> None:
+        """Call when the method has closed its own gap, or all of it but `resolution`."""
+        assert self.plan is not None
+        gap = self.plan.objective - self.lower
+        if gap <= FINE_ENOUGH * self.plan.objective:
+            self._state_resolution(max(self._resolution, resolution, gap))
+            self.optimal = self.settled = True
             self.emit(events.ProvenOptimal())
-        self.settled = True
 
     def claim_infeasible(self, reason: str, unserved: tuple[tuple[str, float], ...] = ()) -> None:
         assert self.plan is None
         self.emit(events.ProvenInfeasible(reason, unserved))
         self.settled = True
-
-    @property
-    def too_coarse(self) -> bool:
-        """Whether rounding is large enough, beside the reported plan, to hide a better one."""
-        objective = self.plan.objective if self.plan else 0
-        return self._resolution > _FINE_ENOUGH * objective > 0
 
     @property
     def out_of_time(self) -> bool:
@@ -90,10 +94,12 @@ class Reporter:
         gap = relative_gap(*stated_bounds(self._problem.objective, *bounds))
         return self._gap > 0 and gap is not None and gap <= self._gap
 
-    def _over_the_cap(self, plan: Plan) -> bool:
-        """Rounding down can make a method think that a plan keeps `max_disutility`."""
-        cap = self._problem.max_disutility
-        return cap is not None and tidy(plan.disutilities.max()) > tidy(cap + self._slack(cap))
+    def _state_resolution(self, resolution: float) -> None:
+        if resolution != self._resolution:
+            self._resolution = resolution
+            self.emit(events.Rounded(float(f"{resolution * 1.05:.2g}")))
 
-    def _slack(self, value: float) -> float:
-        return min(self._resolution, _FINE_ENOUGH * value)
+    def _check(self, plan: Plan, lower: float) -> None:
+        rounding = 10.0**-SHARE_DECIMALS * (self._problem.objective == "max_coverage")
+        if lower > plan.objective * (1 + SUM_NOISE) + self._resolution + rounding:
+            raise AssertionError(f"A plan of {plan.objective} refutes the bound {lower}.")

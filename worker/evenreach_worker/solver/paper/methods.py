@@ -4,12 +4,10 @@ import time
 
 from evenreach.events import StopReason
 from evenreach.model_size import check_model_fits
-from evenreach_worker.solver.model.rankings import Rankings
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.paper.bisection import bisect
-from evenreach_worker.solver.paper.bounds import Bounds
 from evenreach_worker.solver.paper.initial_phase import InitialPhase
-from evenreach_worker.solver.paper.models import Models
+from evenreach_worker.solver.paper.record import Record
 from evenreach_worker.solver.paper.steps import Steps
 
 _PREPARATION_SHARE = 1 / 4
@@ -17,12 +15,11 @@ _PREPARATION_SHARE = 1 / 4
 
 def solve_by_paper(task: Task) -> StopReason:
     check_model_fits(task.problem, task.options, task.resources)
-    rankings = Rankings(task)
-    bounds = Bounds(task, rankings)
-    reason = _search(task, rankings, bounds)
-    if bounds.lower < bounds.upper:
+    record = Record(task)
+    reason = _search(task, record)
+    if not record.closed:
         return reason
-    if bounds.has_plan:
+    if record.plan is not None:
         task.reporter.claim_optimal()
     else:
         problem = task.problem
@@ -33,30 +30,32 @@ def solve_by_paper(task: Task) -> StopReason:
     return "finished"
 
 
-def _search(task: Task, rankings: Rankings, bounds: Bounds) -> StopReason:
+def _search(task: Task, record: Record) -> StopReason:
     options, deadline = task.options, task.reporter.deadline
-    models = Models(task, rankings)
     if options.method == "initial_phase":
-        phase = InitialPhase(task, rankings, bounds, models.radii)
-        reason = bisect(task, phase, deadline)
+        phase = InitialPhase(record)
+        reason = bisect(task, phase, phase.ask, deadline)
         phase.publish()
         return reason
-    if options.initial_phase and not bounds.has_plan:
-        bisect(task, InitialPhase(task, rankings, bounds, models.radii), _share_of_time(task))
-    steps = Steps(task, rankings, bounds, models)
-    return _descend(task, steps) if models.use == "ex" else bisect(task, steps, deadline)
+    if options.initial_phase and record.plan is None:
+        phase = InitialPhase(record)
+        bisect(task, phase, phase.ask, _share_of_time(task))
+    steps = Steps(record)
+    if steps.models.use == "ex":
+        return _descend(task, record, steps)
+    return bisect(task, record, steps.ask, deadline)
 
 
-def _descend(task: Task, steps: Steps) -> StopReason:
+def _descend(task: Task, record: Record, steps: Steps) -> StopReason:
     """Minimise h below the best plan. As printed that is one step, unless the grid rounds."""
     needs_bound = task.options.accelerate
-    while steps.lower < steps.upper:
+    while not record.closed:
         if task.reporter.close_enough:
             return "gap"
-        if needs_bound and steps.has_plan:
+        if needs_bound and record.plan is not None:
             steps.raise_lower_by_clauses(_share_of_time(task))
             needs_bound = False
-        elif steps.ask(steps.upper - 1, task.reporter.deadline) == "timeout":
+        elif steps.ask(record.wanted, task.reporter.deadline) == "timeout":
             return "time_limit" if task.reporter.out_of_time else "step_time_limit"
     return "finished"
 

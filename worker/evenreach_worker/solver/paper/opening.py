@@ -6,7 +6,7 @@ import numpy as np
 
 from evenreach_worker.solver.backends.builder import Builder, stack_cuts
 from evenreach_worker.solver.backends.cbc import LinearProgram
-from evenreach_worker.solver.model.clauses import Clauses
+from evenreach_worker.solver.model.covering.by_site import SiteClauses
 from evenreach_worker.solver.model.task import Task
 
 _ROUNDS = 40
@@ -14,7 +14,7 @@ _USERS_AT_ONCE = 400
 _SLACK = 0.5
 
 
-def add_opening_clauses(task: Task, clauses: Clauses, deadline: float) -> bool:
+def add_opening_clauses(task: Task, clauses: SiteClauses, deadline: float) -> bool:
     """Those that shape the least number of centers when centers may be fractional.
 
     True if that number is already proven to be above p.
@@ -35,7 +35,7 @@ def add_opening_clauses(task: Task, clauses: Clauses, deadline: float) -> bool:
     for turn in range(_ROUNDS * len(batches)):
         if idle == len(batches) or solution.sum() > problem.p + 0.01 or time.monotonic() > deadline:
             break
-        cuts = clauses.violated_by(solution, batches[turn % len(batches)].tolist())
+        cuts = clauses.violated_by(solution, batches[turn % len(batches)])
         idle = 0 if cuts else idle + 1
         if cuts:
             found += cuts

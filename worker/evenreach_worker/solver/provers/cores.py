@@ -12,7 +12,7 @@ from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import pdist
 
 from evenreach.numbers import Floats
-from evenreach_worker.solver.backends.formula import Formula, Sum
+from evenreach_worker.solver.backends.sat import Formula, Totalizer
 
 _SEARCH_CONFLICTS = 2000
 _SIDE_CONFLICTS = 1000
@@ -24,7 +24,7 @@ _LARGEST_CLUSTERED, _DEEPEST_TREE = 1500, 60
 class _Wish:
     """That fewer than `count` literals of `total` are true. `place` is roughly where they are."""
 
-    total: Sum
+    total: Totalizer
     count: int
     place: Floats
 
@@ -45,7 +45,7 @@ class Cores:
 
     def wish_closed(self, variable: int, place: Floats) -> None:
         self.known.add(variable)
-        self._wish(_Wish(Sum(self.formula, variable), 1, place))
+        self._wish(_Wish(Totalizer(self.formula, variable), 1, place))
 
     def advance(self, budget: int) -> bool | None:
         """True when the formula has a model of the present cost, False when the cost has risen."""
@@ -85,7 +85,7 @@ class Cores:
         for wish in wishes:
             self._wish(replace(wish, count=wish.count + 1))
         places = np.array([wish.place for wish in wishes])
-        total, count = self._sum([Sum(self.formula, -literal) for literal in core], places), 2
+        total, count = self._sum([Totalizer(self.formula, -literal) for literal in core], places), 2
         while count <= total.size and self.cost <= budget:
             if (
                 self.formula.solve([*self.given, -total.at_least(count)], _SIDE_CONFLICTS)
@@ -96,10 +96,10 @@ class Cores:
             self.cost, count = self.cost + 1, count + 1
         self._wish(_Wish(total, count, places.mean(axis=0)))
 
-    def _sum(self, parts: list[Sum], places: Floats) -> Sum:
+    def _sum(self, parts: list[Totalizer], places: Floats) -> Totalizer:
         """Add neighbours up first. Each node then counts one area, and proofs get much shorter."""
         for left, right in _pairs(places):
-            parts.append(Sum(self.formula, (parts[left], parts[right])))
+            parts.append(Totalizer(self.formula, (parts[left], parts[right])))
         return parts[-1]
 
     def _wish(self, wish: _Wish) -> None:

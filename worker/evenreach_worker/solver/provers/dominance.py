@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from evenreach.numbers import Flags, Ints
-from evenreach_worker.solver.backends.compiled import compiled
+from evenreach_worker.solver.backends.compiled import unmanaged
 from evenreach_worker.solver.model.instance import Instance
 
 
@@ -16,13 +16,13 @@ def useful_slots(instance: Instance, rows: csr_array) -> Ints:
         for matrix in (columns, rows)
     )
     ranks = np.rint(1 / columns.data).astype(np.int64)
-    return np.flatnonzero(
-        _undominated(*by_column, ranks, *by_row, instance.required, instance.limited)
-    )
+    kept = instance.required | (np.diff(columns.indptr) > 0)
+    _drop_dominated(*by_column, ranks, *by_row, instance.required, instance.limited, kept)
+    return np.flatnonzero(kept)
 
 
-@compiled
-def _undominated(
+@unmanaged
+def _drop_dominated(
     starts: Ints,
     rows: Ints,
     ranks: Ints,
@@ -30,18 +30,19 @@ def _undominated(
     columns: Ints,
     required: Flags,
     limited: Flags,
-) -> Flags:
+    kept: Flags,
+) -> None:
     """Drop each column whose weights, 1/rank, are matched by as many others as its worst rank.
 
     A plan can then swap it for one of those, or holds them all and does not need it.
     """
-    kept = np.ones(len(required), np.bool_)
     for column in range(len(kept)):
         first, end = starts[column], starts[column + 1]
-        if required[column] or first == end:
-            kept[column] = required[column]
+        if required[column] or not kept[column]:
             continue
-        needed = ranks[first:end].max()
+        needed = 0
+        for entry in range(first, end):
+            needed = ranks[entry] if ranks[entry] > needed else needed
         for other in columns[row_starts[rows[first]] : row_starts[rows[first] + 1]]:
             if other == column or not kept[other] or limited[other] > limited[column]:
                 continue
@@ -55,4 +56,3 @@ def _undominated(
             if needed == 0:
                 kept[column] = False
                 break
-    return kept

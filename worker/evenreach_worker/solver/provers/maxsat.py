@@ -10,25 +10,25 @@ from collections.abc import Callable
 import numpy as np
 
 from evenreach.numbers import Flags, Ints
-from evenreach_worker.solver.backends.formula import DEFAULT_SOLVER, AtMost, Formula
+from evenreach_worker.solver.backends.sat import DEFAULT_SOLVER, AtMost, Formula
+from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board, Question
-from evenreach_worker.solver.model.cuts import Clauses, Cuts
-from evenreach_worker.solver.model.instance import Instance
+from evenreach_worker.solver.model.covering.finder import ClauseFinder, Clauses
+from evenreach_worker.solver.model.scale import CEILING
 from evenreach_worker.solver.provers.cores import Cores
 
 CLAUSES_PER_ROUND = 20
-SECONDS_PER_ROUND = 1e-3
-_SLOW_STEP = 0.1
 
 
 class CoveringFormula:
     """Covering clauses and the limits on centers, with the cores that they have given."""
 
     def __init__(
-        self, instance: Instance, cuts: Cuts, question: Question, solver: str = DEFAULT_SOLVER
+        self, finder: ClauseFinder, question: Question, solver: str = DEFAULT_SOLVER
     ) -> None:
-        self._instance, self._cuts, self._threshold = instance, cuts, question.threshold
+        self._neighbours, self._threshold = finder.neighbours, question.threshold
+        instance = self._instance = finder.neighbours.instance
         self.formula = Formula(instance.slot_count, solver)
         self.cores = Cores(self.formula)
         self._used = np.zeros(instance.slot_count, np.bool_)
@@ -37,13 +37,19 @@ class CoveringFormula:
             self._use(slot)
             self.formula.add([slot + 1])
 
+    @property
+    def seconds(self) -> float:
+        propagations, calls, clauses = self.formula.work
+        solving = propagations * schedule.SAT_PROPAGATION + calls * schedule.SAT_CALL
+        return solving + clauses * schedule.SAT_CLAUSE
+
     def limit_to(self, budget: int) -> None:
         if budget - self._instance.staying < self._new_slots.limit:
             self._new_slots.tighten(budget - self._instance.staying)
 
     def add(self, clauses: Clauses, excuse: Callable[[int], list[int]] | None = None) -> None:
         for user, rings in zip(clauses.users.tolist(), clauses.rings.tolist(), strict=True):
-            slots = self._cuts.neighbours.of(user)[0][: rings[-1]]
+            slots = self._neighbours.of(user)[0][: rings[-1]]
             for slot in slots[~self._used[slots]].tolist():
                 self._use(slot)
             literals = self.formula.covering(user, (slots + 1).tolist(), rings)
@@ -60,7 +66,7 @@ class CoveringFormula:
                 cores.wish_closed(slot + 1, self._instance.place_of(slot, self._threshold))
 
     def _use(self, slot: int) -> None:
-        instance, site_of = self._instance, self._instance.space.site_of
+        instance, site_of = self._instance, self._instance.site_of
         if slot and site_of[slot - 1] == site_of[slot]:
             # Lists put a site's slots in order, so the one before is in use already.
             self.formula.add([-(slot + 1), slot])
@@ -74,50 +80,55 @@ class MaxSatProver:
     """Works on the level just below the best plan, or on `ceiling` if that is lower."""
 
     def __init__(
-        self, board: Board, cuts: Cuts, ceiling: int | None = None, solver: str = DEFAULT_SOLVER
+        self,
+        board: Board,
+        finder: ClauseFinder,
+        ceiling: float = CEILING,
+        solver: str = DEFAULT_SOLVER,
     ) -> None:
-        self._board, self._cuts = board, cuts
-        self.level = board.upper - 1 if ceiling is None else ceiling
-        self._covering = CoveringFormula(board.instance, cuts, board.question(self.level), solver)
+        self._board, self._finder = board, finder
+        self.level = min(board.wanted, ceiling)
+        self._covering = CoveringFormula(finder, board.question(self.level), solver)
         self._audit = Audit(board.instance)
         self.debt = 0.0
 
     def step(self) -> None:
         board, covering = self._board, self._covering
-        self.level = min(self.level, board.upper - 1)
+        self.level = min(self.level, board.wanted)
         threshold, budget = board.question(self.level)
         covering.limit_to(budget)
-        before = covering.formula.seconds
+        before = covering.seconds
         answer = covering.cores.cost <= budget and covering.cores.advance(budget)
         if answer:
             self._refine(covering.plan_of(covering.formula.model()), threshold)
         board.needs(self.level, covering.cores.cost)
         # Each further core is harder, so a prover that is stuck far from its goal gets less time.
-        seconds, to_go = covering.formula.seconds - before, max(0, budget - covering.cores.cost)
-        self.debt += seconds * (1 + to_go * seconds / _SLOW_STEP)
+        seconds, to_go = covering.seconds - before, max(0, budget - covering.cores.cost)
+        self.debt += seconds * (1 + to_go * seconds / schedule.SLOW_SAT_STEP)
 
-    def _refine(self, plan: Ints, threshold: int) -> None:
+    def _refine(self, plan: Ints, threshold: float) -> None:
         work = self._audit.seconds
-        failing = self._audit.failing(plan, np.full(self._board.instance.user_count, threshold))
+        failing = self._audit.failing(plan, threshold)
         if len(failing):
-            self._covering.add(self._cuts.against(plan, failing, threshold, CLAUSES_PER_ROUND))
+            self._covering.add(self._finder.against(plan, failing, threshold, CLAUSES_PER_ROUND))
         else:
             self._board.offer(plan)
-        self.debt += SECONDS_PER_ROUND + self._audit.seconds - work
+        self.debt += schedule.ROW_ROUND + self._audit.seconds - work
 
 
 class Ladder:
     """Raises the lower bound by proofs on the way up, each halfway to the best plan."""
 
-    def __init__(self, board: Board, cuts: Cuts) -> None:
-        self._board, self._cuts = board, cuts
+    def __init__(self, board: Board, finder: ClauseFinder) -> None:
+        self._board, self._finder = board, finder
         self._prover: MaxSatProver | None = None
         self.debt = 0.0
 
     def step(self) -> None:
         board = self._board
         if self._prover is None or self._prover.level < board.lower:
-            self._prover = MaxSatProver(board, self._cuts, (board.lower + board.upper - 1) // 2)
+            halfway = board.levels.between(board.lower, board.wanted)
+            self._prover = MaxSatProver(board, self._finder, halfway)
         before = self._prover.debt
         self._prover.step()
         self.debt += self._prover.debt - before

@@ -5,160 +5,134 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evenreach.numbers import Flags, Floats, Ints
-from evenreach_worker.solver.backends.compiled import compiled, inlined
+from evenreach.numbers import Floats, Ints
+from evenreach.resolution import FINE_ENOUGH
+from evenreach_worker.solver.backends.compiled import Records, inlined, unmanaged
 from evenreach_worker.solver.model.instance import Instance
-from evenreach_worker.solver.model.scaling import UNREACHABLE
-from evenreach_worker.solver.model.space import (
-    Space,
-    distance_of,
-    keys_to_slots,
-    keys_to_users,
-    least_keys,
-)
+from evenreach_worker.solver.model.scale import UNREACHABLE
+from evenreach_worker.solver.model.space import Space, distance_of, find_nearest, key_of
 
 _PAIRS_AT_ONCE = 2_000_000
 _MOST_PAIRS, _MOST_PASSES = 1e8, 20
 
+# If a slot closes, the weighted sum rises by `loss` and `broken` users go above the cap. The next
+# two fields say the same with a candidate open.
+_SLOT = np.dtype(
+    [("loss", float), ("broken", int), ("net_loss", float), ("net_broken", int)]
+    + [(flag, bool) for flag in ("is_open", "required", "new")],
+    align=True,
+)
+
 
 class _Service(NamedTuple):
-    """How a plan serves the users, and what closing each of its centers would do."""
+    """Each user's r + 1 nearest centers, and what closing each center would do."""
 
-    plan: Ints
-    is_open: Flags
-    nearest: Ints  # by user, r + 1 slots
+    slots: Records
+    nearest: Ints
     keys: Floats
-    distances: Ints
-    loss: Floats  # by slot: the rise of the weighted sum
-    broken: Ints  # by slot: how many users would go above the cap
+    distances: Floats
+    weights: Floats
+    q: Floats
+    cap: float
 
 
-def lower_mean(instance: Instance, plan: Ints, weights: Floats, cap: int, deadline: float) -> Ints:
+def lower_mean(
+    instance: Instance, plan: Ints, weights: Floats, cap: float, deadline: float
+) -> Ints:
     """Swap until nothing helps, the deadline, or a fixed amount of work is done."""
-    users, slots, r = instance.user_count, instance.slot_count, len(instance.q)
-    service = _Service(
-        plan.copy(),
-        np.isin(np.arange(slots), plan),
-        np.full((users, r + 1), -1),
-        np.full((users, r + 1), np.inf),
-        np.full((users, r + 1), UNREACHABLE),
-        np.zeros(slots + 1),
-        np.zeros(slots + 1, np.int64),
-    )
+    users, slots, plan = instance.user_count, np.zeros(instance.slot_count + 1, _SLOT), plan.copy()
+    slots["is_open"][plan] = True
+    slots["required"][:-1], slots["new"][:-1] = instance.required, instance.new
+    shape = (users, len(instance.q) + 1)
+    nobody = (np.full(shape, -1), np.full(shape, np.inf), np.full(shape, UNREACHABLE))
     # A center that helps only users of no weight is still better than an idle one.
-    weights = weights / weights.max() + 1e-9
-    _serve(instance.space, service, weights, cap, np.arange(users), 0)
-    order = np.random.default_rng(0).permutation(slots)
-    most_new = len(plan) - instance.staying
-    batch, tried, tried_in_vain = min(slots, max(1, _PAIRS_AT_ONCE // users)), 0, 0
+    service = _Service(slots, *nobody, weights / weights.max() + 1e-9, instance.q, cap)
+    _serve(instance.space, service, plan, plan[0], -1)
+    count, most_new = instance.slot_count, len(plan) - instance.staying
+    order = np.random.default_rng(0).permutation(count)
+    batch, tried, last_swap = min(count, max(1, _PAIRS_AT_ONCE // users)), 0, 0
     # The limit on passes also ends any circling that rounding errors cause.
-    most_tries = min(_MOST_PAIRS / users, _MOST_PASSES * slots)
-    while tried_in_vain < slots and tried < most_tries and time.monotonic() < deadline:
+    most_tries = min(_MOST_PAIRS / users, _MOST_PASSES * count)
+    while tried < min(last_swap + count, most_tries) and time.monotonic() < deadline:
         candidates = order.take(np.arange(tried, tried + batch), mode="wrap")
-        limits = (instance.required, instance.new, most_new, cap)
-        last_swap = _try_slots(instance.space, service, weights, candidates, *limits)
-        tried += batch
-        tried_in_vain = tried_in_vain + batch if last_swap < 0 else batch - 1 - last_swap
-    return np.sort(service.plan)
+        index, place = _first_swap(instance.space, service, plan, candidates, most_new)
+        tried += index + 1
+        if place >= 0:
+            closed, plan[place], last_swap = plan[place], candidates[index], tried
+            slots["is_open"][[closed, plan[place]]] = False, True
+            _serve(instance.space, service, plan, plan[place], closed)
+    return np.sort(plan)
 
 
 @inlined
-def _value(q: Ints, distances: Ints, lost: int, added: int) -> int:
+def _value(q: Floats, distances: Floats, lost: int, added: float) -> float:
     """The disutility without the `lost`-th nearest center, and with one more at `added`."""
-    total, source = 0, 0
+    total, source = 0.0, 0
     for weight in q:
         source += source == lost
         if added < distances[source]:
             total, added = total + weight * added, UNREACHABLE
-        elif distances[source] == UNREACHABLE:
-            return UNREACHABLE
         else:
             total, source = total + weight * distances[source], source + 1
     return total
 
 
-@inlined
-def _book(q: Ints, service: _Service, user: int, weight: float, cap: int, sign: int) -> None:
-    """Add the user to the effects of closing each of its centers, or take it out."""
-    now = _value(q, service.distances[user], -1, UNREACHABLE)
-    for rank in range(len(q)):
-        after = _value(q, service.distances[user], rank, UNREACHABLE)
-        if after > cap:
-            service.broken[service.nearest[user, rank]] += sign
-        else:
-            service.loss[service.nearest[user, rank]] += sign * weight * (after - now)
+@unmanaged
+def _serve(space: Space, service: _Service, plan: Ints, opened: int, closed: int) -> None:
+    """Take the users whom a swap concerns out of the losses, and book them anew."""
+    slots, nearest, keys, distances, weights, q, cap = service
+    for user in range(len(weights)):
+        changed = key_of(space, user, opened) < keys[user, -1]
+        for center in nearest[user]:
+            changed |= center == closed
+        for sign in range(-1, 2 if changed else -1, 2):
+            if sign > 0:
+                find_nearest(space, user, plan, nearest[user], keys[user])
+                for rank in range(len(q) + 1):
+                    distances[user, rank] = distance_of(space, keys[user, rank])
+            now = _value(q, distances[user], len(q), UNREACHABLE)
+            for rank in range(len(q)):
+                after = _value(q, distances[user], rank, UNREACHABLE)
+                if after > cap:
+                    slots[nearest[user, rank]].broken += sign
+                else:
+                    slots[nearest[user, rank]].loss += sign * weights[user] * (after - now)
 
 
-@compiled
-def _serve(
-    space: Space, service: _Service, weights: Floats, cap: int, users: Ints, booked: int
-) -> None:
-    keys = np.empty(len(service.plan))
-    for user in users:
-        _book(space.q, service, user, weights[user], cap, -booked)
-        keys_to_slots(space, user, service.plan, keys)
-        least_keys(keys, service.plan, service.nearest[user], service.keys[user])
-        for rank in range(len(space.q) + 1):
-            service.distances[user, rank] = distance_of(space, service.keys[user, rank])
-        _book(space.q, service, user, weights[user], cap, 1)
-
-
-@compiled
-def _try_slots(
-    space: Space,
-    service: _Service,
-    weights: Floats,
-    candidates: Ints,
-    required: Flags,
-    new: Flags,
-    most_new: int,
-    cap: int,
-) -> int:
-    """Make the best swap for each candidate that has a good one. Returns the last such, or -1."""
-    q, r, plan = space.q, len(space.q), service.plan
-    keys, affected = np.empty(len(weights)), np.empty(len(weights), np.int64)
-    loss, broken = service.loss.copy(), service.broken.copy()
-    last_swap = -1
-    for index, candidate in enumerate(candidates):
-        if service.is_open[candidate]:
+@unmanaged
+def _first_swap(
+    space: Space, service: _Service, plan: Ints, candidates: Ints, most_new: int
+) -> tuple[int, int]:
+    """The first candidate with a good swap, and its best place in the plan; or the last, and -1."""
+    slots, nearest, keys, distances, weights, q, cap = service
+    for index in range(len(candidates)):
+        candidate = candidates[index]
+        if slots[candidate].is_open:
             continue
-        new_count = int(new[candidate])
+        new_count, gain = slots[candidate].new + 0, 0.0
         for center in plan:
-            loss[center], broken[center] = service.loss[center], service.broken[center]
-            new_count += new[center]
-        keys_to_users(space, candidate, keys)
-        gain = 0.0
-        for user in range(len(keys)):
-            if keys[user] >= service.keys[user, r]:
+            slot = slots[center]
+            slot.net_loss, slot.net_broken, new_count = slot.loss, slot.broken, new_count + slot.new
+        for user in range(len(weights)):
+            key = key_of(space, user, candidate)
+            if key >= keys[user, -1]:
                 continue
-            distances, added = service.distances[user], distance_of(space, keys[user])
-            now, helped = _value(q, distances, -1, UNREACHABLE), _value(q, distances, -1, added)
+            own, added = distances[user], distance_of(space, key)
+            now, helped = _value(q, own, len(q), UNREACHABLE), _value(q, own, len(q), added)
             gain += weights[user] * (now - helped)
-            for rank in range(r):
-                center = service.nearest[user, rank]
-                alone, both = (
-                    _value(q, distances, rank, UNREACHABLE),
-                    _value(q, distances, rank, added),
-                )
-                broken[center] += int(both > cap) - int(alone > cap)
-                loss[center] += weights[user] * (
-                    (both - helped) * (both <= cap) - (alone - now) * (alone <= cap)
-                )
+            for rank in range(len(q)):
+                slot = slots[nearest[user, rank]]
+                alone, both = _value(q, own, rank, UNREACHABLE), _value(q, own, rank, added)
+                slot.net_broken += (both > cap) - (alone > cap)
+                slot.net_loss += weights[user] * (both - helped) if both <= cap else 0.0
+                slot.net_loss -= weights[user] * (alone - now) if alone <= cap else 0.0
         # The margin keeps rounding errors from passing for gains.
-        best, least = -1, gain * (1 - 1e-9) - 1e-10
-        for place, center in enumerate(plan):
-            allowed = not required[center] and new_count - new[center] <= most_new
-            if allowed and not broken[center] and max(loss[center], 0.0) < least:
-                best, least = place, loss[center]
+        best, least = -1, gain * (1 - FINE_ENOUGH)
+        for place in range(len(plan)):
+            slot = slots[plan[place]]
+            allowed = not slot.required and new_count - slot.new <= most_new
+            if allowed and not slot.net_broken and slot.net_loss < least and gain > 0:
+                best, least = place, slot.net_loss
         if best >= 0:
-            closed, plan[best], last_swap = plan[best], candidate, index
-            service.is_open[closed], service.is_open[candidate] = False, True
-            count = 0
-            for user in range(len(keys)):
-                changed = keys[user] < service.keys[user, r]
-                for rank in range(r + 1):
-                    changed |= service.nearest[user, rank] == closed
-                affected[count] = user
-                count += changed
-            _serve(space, service, weights, cap, affected[:count], 1)
-    return last_swap
+            return index, best
+    return len(candidates) - 1, -1

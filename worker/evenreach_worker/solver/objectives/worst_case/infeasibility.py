@@ -4,37 +4,40 @@ import numpy as np
 
 from evenreach.distances import Matrix
 from evenreach.errors import name_some
-from evenreach.evaluation import nearest_centers, weigh
-from evenreach.numbers import Ints, tidy
-from evenreach_worker.solver.model.instance import Instance
+from evenreach.numbers import tidy
 from evenreach_worker.solver.model.task import Task
 
 
-def report_unservable(task: Task, instance: Instance, users: Ints) -> None:
-    """These users stay above `max_disutility` with every site open."""
-    problem = task.problem
-    best = weigh(problem.q, nearest_centers(problem, instance.space.site_of, problem.r)[1])
+def report_unservable(task: Task) -> bool:
+    """Whether some users stay above `max_disutility` with every site open."""
+    problem, users = task.problem, np.flatnonzero(task.best_possible > task.cap)
+    if not len(users) or problem.max_disutility is None:
+        return False
+    best = task.best_possible * task.scale.unit
+    unit = f" {problem.unit}" if problem.unit else ""
     worst_first = users[np.argsort(-best[users], kind="stable")]
     unserved = tuple((problem.users[user].id, tidy(best[user])) for user in worst_first)
     task.reporter.claim_infeasible(
-        f"Even with every allowed site open, max_disutility {problem.max_disutility:.14g} is "
-        f"out of reach for {name_some([id_ for id_, _ in unserved])}. The worst of them can get "
-        f"{unserved[0][1]:.6g} at best. Raise max_disutility, or add sites near them.",
+        f"Even with every allowed site open, max_disutility {problem.max_disutility:.14g}{unit} "
+        f"is out of reach for {name_some([id_ for id_, _ in unserved])}. The worst of them can get "
+        f"{unserved[0][1]:.6g}{unit} at best. Raise max_disutility, or add sites near them.",
         unserved,
     )
+    return True
 
 
-def report_too_few_centers(task: Task, instance: Instance) -> None:
+def report_too_few_centers(task: Task) -> None:
     """Each user can be served, but not all at once."""
     problem = task.problem
     limits, fixes = [f"p = {problem.p}"], ["p"]
     if required := [site.id for site in problem.sites if site.minimum]:
         limits.append(f"the required sites {name_some(required)}")
-    if instance.staying:
+    if task.instance.staying:
         limits.append(f"max_relocations = {problem.max_relocations}")
         fixes.append("max_relocations")
     if problem.max_disutility is not None:
         aim = f"keeps every user within max_disutility {problem.max_disutility:.14g}"
+        aim += f" {problem.unit}" if problem.unit else ""
         fixes.append("max_disutility")
     else:
         assert isinstance(problem.distances, Matrix)

@@ -59,7 +59,7 @@ class _News:
     """The board in shared memory. A pipe could fill up while its lane is in native code."""
 
     def __init__(self, board: Board) -> None:
-        self._shared = multiprocessing.get_context("fork").Array("q", 3 + board.instance.slot_count)
+        self._shared = multiprocessing.get_context("fork").Array("d", 3 + board.instance.slot_count)
         self._numbers = np.ctypeslib.as_array(self._shared.get_obj())
         self.write(board)
 
@@ -71,4 +71,4 @@ class _News:
     def read_into(self, board: Board) -> None:
         with self._shared.get_lock():
             lower, upper, size = self._numbers[:3].tolist()
-            board.merge(lower, upper, self._numbers[3 : 3 + size].copy())
+            board.merge(lower, upper, self._numbers[3 : 3 + int(size)].astype(np.int64))

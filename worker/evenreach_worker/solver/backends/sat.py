@@ -12,10 +12,6 @@ from evenreach.numbers import Flags
 
 DEFAULT_SOLVER = "minisat22"
 
-_SECONDS_PER_PROPAGATION = 1.2e-7
-_SECONDS_PER_CALL = 3e-5
-_SECONDS_PER_CLAUSE = 2e-6
-
 
 class Formula:
     def __init__(self, slot_count: int, solver: str = DEFAULT_SOLVER) -> None:
@@ -25,12 +21,9 @@ class Formula:
         self._ring_counts: dict[int, list[list[int]]] = {}
 
     @property
-    def seconds(self) -> float:
-        return (
-            int(self._solver.accum_stats()["propagations"]) * _SECONDS_PER_PROPAGATION
-            + self._calls * _SECONDS_PER_CALL
-            + self._clauses * _SECONDS_PER_CLAUSE
-        )
+    def work(self) -> tuple[int, int, int]:
+        """The propagations, calls and clauses so far."""
+        return int(self._solver.accum_stats()["propagations"]), self._calls, self._clauses
 
     def variable(self) -> int:
         self._variables += 1
@@ -81,13 +74,13 @@ class Formula:
         return rows[count - 1][size]
 
 
-class Sum:
-    """A totalizer: a tree that counts true literals, as high as it has been asked to."""
+class Totalizer:
+    """A tree that counts true literals, as high as it has been asked to."""
 
-    def __init__(self, formula: Formula, parts: "int | tuple[Sum, Sum]") -> None:
+    def __init__(self, formula: Formula, parts: "int | tuple[Totalizer, Totalizer]") -> None:
         self._formula = formula
         self._outputs = [parts] if isinstance(parts, int) else []
-        self._halves: tuple[Sum, ...] = () if isinstance(parts, int) else parts
+        self._halves: tuple[Totalizer, ...] = () if isinstance(parts, int) else parts
         self.size: int = sum(half.size for half in self._halves) or 1
 
     def at_least(self, count: int) -> int:

@@ -3,7 +3,7 @@
 import math
 
 from evenreach_worker.solver.model.board import Board
-from evenreach_worker.solver.model.cuts import Cuts
+from evenreach_worker.solver.model.covering.finder import ClauseFinder
 from evenreach_worker.solver.provers.relaxation import SIMPLEX_ROWS, Relaxation
 
 # Finer steps than this share of the level are not worth another LP.
@@ -14,10 +14,12 @@ _MOST_PATIENCE = 4
 class LpBisection:
     """Large LPs are given up early at first. Once that bisection ends, they get a second look."""
 
-    def __init__(self, board: Board, cuts: Cuts, simplex_rows: int = SIMPLEX_ROWS) -> None:
-        self._board, self._cuts, self._simplex_rows = board, cuts, simplex_rows
+    def __init__(
+        self, board: Board, finder: ClauseFinder, simplex_rows: int = SIMPLEX_ROWS
+    ) -> None:
+        self._board, self._finder, self._simplex_rows = board, finder, simplex_rows
         self._relaxation: Relaxation | None = None
-        self._level = -1
+        self._level = -1.0
         self._not_refuted = math.inf
         self._gave_up = False
         self._patience = 1
@@ -34,13 +36,15 @@ class LpBisection:
 
     def step(self) -> None:
         board, relaxation = self._board, self._relaxation
-        if relaxation is None or relaxation.settled or not board.lower <= self._level < board.upper:
+        if (
+            relaxation is None
+            or relaxation.settled
+            or not board.lower <= self._level <= board.wanted
+        ):
             level = self._next_level()
             assert level is not None
             effort = (self._simplex_rows, self._patience)
-            relaxation = Relaxation(
-                board.instance, self._cuts, board.question(level), relaxation, *effort
-            )
+            relaxation = Relaxation(self._finder, board.question(level), relaxation, *effort)
             self._level, self._relaxation = level, relaxation
         before = relaxation.seconds
         relaxation.improve()
@@ -49,13 +53,14 @@ class LpBisection:
         if relaxation.settled and board.lower <= self._level:
             self._not_refuted, self._gave_up = self._level, not relaxation.exact
         if self._gave_up and self._patience < _MOST_PATIENCE and self._next_level() is None:
-            self._patience, self._not_refuted = _MOST_PATIENCE, board.lower * 1.02 + 1
+            self._patience = _MOST_PATIENCE
+            self._not_refuted = board.levels.above(board.lower * 1.02)
 
-    def _next_level(self) -> int | None:
-        lower, upper = self._board.lower, self._board.upper
-        ceiling = int(min(upper, self._not_refuted))
+    def _next_level(self) -> float | None:
+        board = self._board
+        ceiling = min(board.upper, self._not_refuted)
         # Without a plan, or with a fixed threshold, there is only one LP worth solving.
-        bisecting = self._board.plan is not None and self._board.threshold is None
-        if bisecting and ceiling - lower > _FINEST_STEP / self._patience * ceiling:
-            return (lower + ceiling) // 2
-        return upper - 1 if self._not_refuted >= upper else None
+        bisecting = board.plan is not None and board.budget is not None
+        if bisecting and ceiling - board.lower > _FINEST_STEP / self._patience * ceiling:
+            return board.levels.between(board.lower, ceiling)
+        return board.wanted if self._not_refuted > board.wanted else None

@@ -7,14 +7,15 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from evenreach.numbers import Ints
+from evenreach.resolution import SUM_NOISE
 from evenreach_worker.solver.backends.cbc import MipAnswer, Model, solve_mip
+from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board
-from evenreach_worker.solver.model.cuts import Cuts
+from evenreach_worker.solver.model.covering.finder import VIOLATED, ClauseFinder
 from evenreach_worker.solver.provers.dominance import useful_slots
 from evenreach_worker.solver.provers.relaxation import Relaxation
 
-_FIRST_SECONDS = 0.3
 _WIDEST_GAP = 2.5
 _MOST_ROWS = 1500
 
@@ -27,16 +28,16 @@ class MipProver:
     """
 
     def __init__(
-        self, board: Board, cuts: Cuts, deadline: float, *, proofs_only: bool = False
+        self, board: Board, finder: ClauseFinder, deadline: float, *, proofs_only: bool = False
     ) -> None:
-        self._board, self._cuts, self._deadline = board, cuts, deadline
+        self._board, self._finder, self._deadline = board, finder, deadline
         self._proofs_only = proofs_only
         self._audit = Audit(board.instance)
         self._relaxation: Relaxation | None = None
         self._extra = csr_array((0, board.instance.slot_count))
-        self._turn = _FIRST_SECONDS
+        self._turn = schedule.FIRST_MIP_TURN
         self._seconds = 0.0
-        self._idle_above = math.inf
+        self._idle_from = math.inf
 
     @property
     def branching(self) -> bool:
@@ -46,16 +47,16 @@ class MipProver:
 
     @property
     def debt(self) -> float:
-        if self._board.upper > self._idle_above:
+        if self._board.wanted >= self._idle_from:
             return math.inf
         # A turn is paid for in part beforehand, so that quicker parts go first.
         return self._seconds + self.branching * self._turn / 10
 
     def step(self) -> None:
         board, relaxation = self._board, self._relaxation
-        level = board.upper - 1
+        level = board.wanted
         if relaxation is None or not self._is_current(relaxation):
-            relaxation = Relaxation(board.instance, self._cuts, board.question(level), relaxation)
+            relaxation = Relaxation(self._finder, board.question(level), relaxation)
             self._relaxation = relaxation
         if not relaxation.settled:
             before = relaxation.seconds
@@ -66,10 +67,10 @@ class MipProver:
             gap = relaxation.question.budget - relaxation.bound if relaxation.settled else 0
             if len(relaxation.clauses) > _MOST_ROWS or gap > _WIDEST_GAP:
                 # Branching closes only a small gap on a small model. Wait for a better plan.
-                self._idle_above = level * (0.99 if gap > 2 * _WIDEST_GAP or not gap else 1)
+                self._idle_from = level * (0.99 if gap > 2 * _WIDEST_GAP or not gap else 1)
             return
         threshold, budget = relaxation.question
-        rows = vstack([self._cuts.linear_rows(relaxation.clauses), self._extra], format="csr")
+        rows = vstack([self._finder.linear_rows(relaxation.clauses), self._extra], format="csr")
         slots = useful_slots(board.instance, rows)
         started = time.monotonic()
         answer = self._solve(rows[:, slots], slots, budget)
@@ -82,7 +83,7 @@ class MipProver:
             self._examine(slots[answer.solution > 0.5], threshold)
 
     def _is_current(self, relaxation: Relaxation) -> bool:
-        return relaxation.question == self._board.question(self._board.upper - 1)
+        return relaxation.question == self._board.question(self._board.wanted)
 
     def _solve(self, rows: csr_array, slots: Ints, budget: int) -> MipAnswer:
         instance, ones = self._board.instance, np.ones(len(slots))
@@ -97,7 +98,7 @@ class MipProver:
             integer=ones > 0,
             matrix=vstack([rows, limits], format="csr"),
             # Thirds do not add up to exactly 1.
-            row_lower=np.append(np.full(rows.shape[0], 1 - 1e-12), [0, 0]),
+            row_lower=np.append(np.full(rows.shape[0], 1 - SUM_NOISE), [0, 0]),
             row_upper=np.append(
                 np.full(rows.shape[0], np.inf), [budget, budget - instance.staying]
             ),
@@ -105,17 +106,17 @@ class MipProver:
         deadline = min(self._deadline, time.monotonic() + self._turn)
         return solve_mip(model, deadline, first_solution=True)
 
-    def _examine(self, plan: Ints, threshold: int) -> None:
-        failing = self._audit.failing(plan, np.full(self._board.instance.user_count, threshold))
+    def _examine(self, plan: Ints, threshold: float) -> None:
+        failing = self._audit.failing(plan, threshold)
         if not len(failing):
-            self._idle_above = self._board.upper - 1
+            self._idle_from = self._board.wanted
             if not self._proofs_only:
                 self._board.offer(plan)
             return
-        rows = self._cuts.linear_rows(self._cuts.against(plan, failing, threshold, 100))
+        rows = self._finder.linear_rows(self._finder.against(plan, failing, threshold, 100))
         # For r > 3 the linear form may let the plan pass. Some slot outside it must open, though.
         outside = np.ones(rows.shape[1])
         outside[plan] = 0
-        passed = rows[rows @ (1 - outside) > 0.999]
+        passed = rows[rows @ (1 - outside) >= VIOLATED]
         others = csr_array((passed * outside > 0).astype(float))
         self._extra = vstack([self._extra, rows, others], format="csr")

@@ -1,0 +1,52 @@
+"""How the parts share the time. No constant here can make a bound false, only late.
+
+Work is counted and priced in seconds of an ordinary core, so that turns do not depend on the clock.
+"""
+
+from typing import NamedTuple
+
+# What one piece of work costs.
+AUDIT_PAIR = 2e-9
+LIST_ENTRY = 1e-8
+SCREENED_PAIR = 4e-9
+SWAP_WORK = 8e-9
+SAT_PROPAGATION, SAT_CALL, SAT_CLAUSE = 1.2e-7, 3e-5, 2e-6
+SIMPLEX_STEP, SIMPLEX_STEP_PER_SQUARED_ROW = 1e-5, 2e-10
+FIRST_ORDER_ENTRY = 1.5e-9
+# What Python adds to a round of the search, to a try in the ranking, and to a round of new rows.
+SEARCH_ROUND, RANK_TRY, ROW_ROUND = 1.6e-4, 3e-4, 1e-3
+
+
+class Turns(NamedTuple):
+    """A part starts `late` seconds after the search, and pays `price` for each second."""
+
+    price: float = 1.0
+    late: float = 0.0
+
+
+# The search goes first: a prover's work on a poor plan's level is mostly lost.
+SEARCH = Turns()
+MAXSAT = Turns(late=0.012)
+MIP = Turns(price=1.5, late=0.008)
+# These two only raise the bound, which a solve that ends in a quick proof does not need.
+LP_BISECTION = Turns(late=0.04)
+LADDER = Turns(price=4, late=1)
+# The first lane searches already.
+OTHER_SEARCH, OTHER_MAXSAT = Turns(price=2), Turns(late=0.03)
+# Most small problems are solved in less time than it takes to start more processes.
+SECONDS_ALONE = 0.05
+
+# The search is cheap while it finds better plans. Its turns grow, as each costs some Python.
+FINDING_PRICE, STALLED_PRICE = 0.3, 4
+SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
+# Most users of the ranking cannot be helped, so each gets little time on the first pass.
+FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
+# A MaxSAT step this slow, far from the budget, means that the proof is out of reach.
+SLOW_SAT_STEP = 0.1
+# CBC starts afresh at each turn, so turns triple from this.
+FIRST_MIP_TURN = 0.3
+
+# Time kept back from an unfinished proof, to do well by the users who are not the worst off.
+POLISH_SHARE, LONGEST_POLISH, RANKING_SHARE = 0.05, 1.5, 0.2
+# Scoring a large plan is slow, so plans that follow each other closely are not all reported.
+PUBLISHING_SHARE, LEAST_PAUSE = 0.05, 0.02
