@@ -26,6 +26,9 @@ class Fault:
 class EvenreachError(Exception):
     """Base of every error that Evenreach raises on purpose."""
 
+    #: Set by a client whose call failed after its job had been accepted.
+    job_id: str | None = None
+
 
 class InputError(EvenreachError):
     """The input cannot be used as it is. Each fault names its place and the fix."""
