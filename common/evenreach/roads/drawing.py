@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from evenreach.distances import Network
-from evenreach.numbers import Floats, Ints
+from evenreach.numbers import Flags, Floats, Ints
 from evenreach.roads.geometry import Whole, metres_between, simplified, spans
 from evenreach.roads.road_map import STEPS_PER_DEGREE, Drawing, Points, RoadMap
 
@@ -117,11 +117,23 @@ def _joined(points: Points, firsts: Whole, lasts: Whole) -> Iterator[Ints]:
 
 def _thinned(points: Points, lines: list[Ints]) -> list[Floats]:
     positions = points[np.concatenate(lines)] / STEPS_PER_DEGREE
-    stops = np.cumsum([len(line) for line in lines])
-    metres = _FINEST_METRES * max(1.0, len(positions) / _MOST_POINTS / 4)
+    lasts = np.cumsum([len(line) for line in lines]) - 1
+    kept, metres = _spaced_out(positions, lasts), _FINEST_METRES
     while True:
-        kept = simplified(positions, np.concatenate([[0], stops[:-1]]), stops - 1, metres)
-        positions, stops = positions[kept], np.cumsum(kept)[stops - 1]
-        if len(positions) <= _MOST_POINTS:
-            return np.split(positions, stops[:-1])
+        positions, lasts = positions[kept], np.cumsum(kept)[lasts] - 1
+        kept = simplified(positions, np.append(0, lasts[:-1] + 1), lasts, metres)
+        if np.count_nonzero(kept) <= _MOST_POINTS:
+            return np.split(positions[kept], np.cumsum(kept)[lasts[:-1]])
         metres *= 2
+
+
+def _spaced_out(positions: Floats, lasts: Ints) -> Flags:
+    """A country has too many points to simplify quickly, so they are spaced out first."""
+    kept = np.ones(len(positions), dtype=np.bool_)
+    if len(positions) > 4 * _MOST_POINTS:
+        metres = metres_between(positions[:-1], positions[1:])
+        metres[lasts[:-1]] = 0
+        passes_mark = np.diff(np.cumsum(metres) // (metres.sum() / 2 / _MOST_POINTS), prepend=0) > 0
+        kept[1:-1] = passes_mark[:-1] | passes_mark[1:]
+        kept[lasts] = kept[lasts[:-1] + 1] = True
+    return kept

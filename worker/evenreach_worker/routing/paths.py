@@ -39,15 +39,13 @@ def compiled_paths(
     from evenreach_worker.routing.search import search
     from evenreach_worker.routing.shrinking import shrink
 
-    graph, numbers = shrink(graph, np.concatenate([sources, targets]), len(sources))
-    sources, targets = np.split(numbers, [len(sources)])
     paths = np.empty((len(sources), len(targets)))
     batch = -(-len(sources) // _STEPS_OF_PROGRESS)
     batches = [slice(start, start + batch) for start in range(0, len(sources), batch)]
     with ThreadPoolExecutor(threads) as pool:
-        searches = pool.map(
-            lambda rows: search(*graph, sources[rows], targets, paths[rows]), batches
-        )
+        graph, numbers = shrink(graph, np.concatenate([sources, targets]), len(sources), pool)
+        starts, ends = np.split(numbers, [len(sources)])
+        searches = pool.map(lambda rows: search(*graph, starts[rows], ends, paths[rows]), batches)
         for done, _ in enumerate(searches, 1):
             on_stage(Stage(_STAGE, round(done / len(batches), 2)))
     return paths

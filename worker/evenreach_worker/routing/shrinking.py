@@ -1,31 +1,34 @@
 """Takes nodes out of a graph without changing any shortest path between the others.
 
 An edge to a node that goes is replaced by edges to that node's neighbours. Most of those are longer
-than a way through some other neighbour, and are dropped again. On roads the graph stays sparse
+than a way through other nodes nearby, and are dropped again. On roads the graph stays sparse
 until only a few nodes in a hundred are left.
 """
+
+from concurrent.futures import Executor
 
 import numpy as np
 
 from evenreach.numbers import Flags, Floats, Ints
 from evenreach.roads.graph import Graph
 from evenreach.roads.road_map import Indices
-from evenreach_worker.solver.backends.compiled import compiled
+from evenreach_worker.solver.backends.compiled import compiled, threaded
 
 # In a search, a node takes about as long as this many edges.
 _EDGES_PER_NODE = 25
 # Taking out a node with more pairs of an edge in and an edge out than this would add too many.
-_MOST_PAIRS = 400
+_MOST_PAIRS = 10_000
+_PIECES_OF_WORK = 8
 
 
-def shrink(graph: Graph, needed: Ints, searches: int) -> tuple[Graph, Ints]:
+def shrink(graph: Graph, needed: Ints, searches: int, pool: Executor) -> tuple[Graph, Ints]:
     """A graph that is quicker for so many searches, and the needed nodes' numbers in it."""
     while True:
         goes = _choose(graph, needed)
         numbers = (np.cumsum(~goes) - 1).astype(np.int32)
         onward = np.where(goes, np.diff(graph.starts), 1)
-        smaller = Graph(*_bypass(*graph, goes, numbers, int(onward[graph.heads].sum())))
-        smaller = _without_detours(smaller)
+        room, edge_to = int(onward[graph.heads].sum()), np.full(graph.size, -1, dtype=np.int32)
+        smaller = _without_detours(Graph(*_bypass(graph, goes, numbers, edge_to, room)), pool)
         saved = _search_work(graph) - _search_work(smaller)
         if saved <= 0:
             return graph, needed
@@ -39,7 +42,7 @@ def _search_work(graph: Graph) -> int:
 
 
 def _round_work(graph: Graph) -> float:
-    return float(40 * len(graph.heads) + 4 * np.square(np.diff(graph.starts), dtype=float).sum())
+    return float(40 * len(graph.heads) + 2 * np.square(np.diff(graph.starts), dtype=float).sum())
 
 
 def _choose(graph: Graph, needed: Ints) -> Flags:
@@ -69,56 +72,65 @@ def _mark_apart(starts: Indices, heads: Indices, order: Ints, goes: Flags, stays
 
 @compiled
 def _bypass(
-    starts: Indices, heads: Indices, costs: Floats, goes: Flags, numbers: Indices, room: int
+    graph: Graph, goes: Flags, numbers: Indices, edge_to: Indices, room: int
 ) -> tuple[Indices, Indices, Floats]:
-    """The graph of the nodes that stay, under their new `numbers`. It may have parallel edges."""
+    """The graph of the nodes that stay, under their new `numbers`."""
+    starts, heads, costs = graph
     new_starts = np.empty(numbers[-1] + 2, np.int32)
     new_heads, new_costs = np.empty(room, np.int32), np.empty(room)
     new_starts[0] = count = 0
     for node in range(len(goes)):
         if goes[node]:
             continue
+        first = count
         for edge in range(starts[node], starts[node + 1]):
-            head = heads[edge]
-            if not goes[head]:
-                new_heads[count], new_costs[count] = numbers[head], costs[edge]
-                count += 1
-                continue
-            for onward in range(starts[head], starts[head + 1]):
-                if heads[onward] != node:
-                    new_heads[count] = numbers[heads[onward]]
-                    new_costs[count] = costs[edge] + costs[onward]
+            middle = heads[edge]
+            # An edge to a node that stays is its own way onward.
+            begin, stop = (starts[middle], starts[middle + 1]) if goes[middle] else (edge, edge + 1)
+            for onward in range(begin, stop):
+                head, cost = heads[onward], costs[onward] + goes[middle] * costs[edge]
+                if edge_to[head] >= first:
+                    new_costs[edge_to[head]] = min(new_costs[edge_to[head]], cost)
+                elif head != node:
+                    new_heads[count], new_costs[count], edge_to[head] = numbers[head], cost, count
                     count += 1
         new_starts[numbers[node] + 1] = count
     return new_starts, new_heads[:count], new_costs[:count]
 
 
-def _without_detours(graph: Graph) -> Graph:
-    kept = np.zeros(len(graph.heads), dtype=np.bool_)
-    _mark_direct(*graph, np.full(graph.size, -1, dtype=np.int32), kept)
+def _without_detours(graph: Graph, pool: Executor) -> Graph:
+    kept = np.ones(len(graph.heads), dtype=np.bool_)
+    turned = graph.turned_round()
+
+    def check(nodes: Ints) -> None:
+        _drop_detours(graph, turned, nodes, np.full(graph.size, np.inf), kept)
+
+    list(pool.map(check, np.array_split(np.arange(graph.size), _PIECES_OF_WORK)))
     before = np.concatenate([[0], np.cumsum(kept)])
     return Graph(before[graph.starts].astype(np.int32), graph.heads[kept], graph.costs[kept])
 
 
-@compiled
-def _mark_direct(
-    starts: Indices, heads: Indices, costs: Floats, edge_to: Indices, kept: Flags
-) -> None:
-    """Marks the cheapest edge between two nodes, unless two cheaper edges do as well together."""
-    for node in range(len(starts) - 1):
-        first, stop = starts[node], starts[node + 1]
-        for edge in range(first, stop):
-            rival = edge_to[heads[edge]]
-            if rival < first or costs[edge] < costs[rival]:
-                edge_to[heads[edge]] = edge
-        for edge in range(first, stop):
-            kept[edge] = edge_to[heads[edge]] == edge
-        for edge in range(first, stop):
+@threaded
+def _drop_detours(graph: Graph, turned: Graph, nodes: Ints, near: Floats, kept: Flags) -> None:
+    """Unmarks each edge from these nodes that up to three cheaper edges do as well as."""
+    starts, heads, costs = graph
+    back_starts, tails, back_costs = turned
+    for node in nodes:
+        for edge in range(starts[node], starts[node + 1]):
             middle = heads[edge]
-            if edge_to[middle] != edge:
-                continue
+            near[middle] = min(near[middle], costs[edge])
             for onward in range(starts[middle], starts[middle + 1]):
-                direct = edge_to[heads[onward]]
-                if direct >= first and costs[edge] + costs[onward] <= costs[direct]:
-                    # With an edge of cost 0, two edges could each be dropped for the other.
-                    kept[direct] &= max(costs[edge], costs[onward]) >= costs[direct]
+                near[heads[onward]] = min(near[heads[onward]], costs[edge] + costs[onward])
+        for edge in range(starts[node], starts[node + 1]):
+            head, cost = heads[edge], costs[edge]
+            for last in range(back_starts[head], back_starts[head + 1]):
+                so_far, rest = near[tails[last]], back_costs[last]
+                # With an edge of cost 0, two edges could each be dropped for the other.
+                if so_far + rest <= cost and max(so_far, rest) < cost:
+                    kept[edge] = False
+                    break
+        for edge in range(starts[node], starts[node + 1]):
+            middle = heads[edge]
+            near[middle] = np.inf
+            for onward in range(starts[middle], starts[middle + 1]):
+                near[heads[onward]] = np.inf

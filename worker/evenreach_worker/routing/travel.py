@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from evenreach.distances import Network
+from evenreach.distances import Matrix, Network
 from evenreach.events import OnStage, Stage
 from evenreach.numbers import Floats, Ints
 from evenreach.places import Place
@@ -27,14 +27,15 @@ _AT_JUNCTION_METRES = 0.5
 
 def with_travel_times(problem: Problem, threads: int, on_stage: OnStage) -> Problem:
     """The problem with a matrix in place of its roads."""
-    if not (problem.needs_routing and isinstance(roads := problem.roads, RoadMap)):
-        return problem.with_shortest_paths(
-            partial(travel_times, threads=threads, on_stage=on_stage)
-        )
+    roads = problem.roads
+    if not (isinstance(roads, RoadMap) and problem.needs_routing):
+        router = partial(travel_times, threads=threads, on_stage=on_stage)
+        return problem.with_shortest_paths(router)
     trips = _MapTrips(roads, [*problem.sites, *problem.users], threads, on_stage)
     routed = problem.with_shortest_paths(lambda _, sites, users: trips.between(sites, users))
+    assert isinstance(routed.distances, Matrix)
     noted = replace(roads, remote=trips.remote)
-    return replace(routed, distances=replace(routed.distances, roads=noted))  # type: ignore[call-arg]
+    return replace(routed, distances=Matrix(routed.distances.values, noted))
 
 
 def travel_times(
