@@ -64,7 +64,7 @@ def read_site_file(
         what = counted(len(counts), f"{option} site")
     else:
         what = f"{counted(counts.total(), 'center')} at {counted(len(counts), 'site')}"
-    note(" ".join([f"Read {what} from {source}{way}.", *source.notes]))
+    note(" ".join([f"Read {what} from {source}{way}.", *source.found.notes]))
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerow(
         finder.id(site) if option in _STATUSES else f"{finder.id(site)} = {count}"

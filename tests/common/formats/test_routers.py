@@ -78,7 +78,7 @@ def test_estimated_cells_are_mentioned():
         ({"error_code": 154, "error": "Path too long"}, "'Path too long'"),
         (OSRM | {"durations": [[1, 2], [3]]}, "durations[1]: It has 1 cells"),
         (OSRM | {"durations": [[1, 2], [3, "4"]]}, "durations[1]"),
-        (OSRM | {"durations": [[1, 2], [3, -4]]}, "durations[1][1]: -4 is negative"),
+        (OSRM | {"durations": [[1, 2], [3, -400]]}, "durations[1][1]: -400 is negative"),
         (OSRM | {"sources": located(SOURCES[:1])}, "It lists 1 sources"),
         ({"sources_to_targets": CELLS[::-1]}, "out of order"),
     ],

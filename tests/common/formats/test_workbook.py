@@ -25,7 +25,7 @@ def test_one_workbook_can_hold_every_table():
 
 def test_several_tables_need_the_sheet_option():
     book = workbook(day=ROWS, night=[[None, "a"], ["n", 1], ["s", 2]])
-    assert "Choose among 'day', 'night' with --sheet" in refusal(book)
+    assert "--sheet 'night'" in refusal(book)
     assert travel(read(book, sheet="NIGHT")) == [[1], [2]]
     assert "no sheet 'dusk'" in refusal(book, sheet="dusk")
 
@@ -73,4 +73,4 @@ def test_damaged_files():
     assert "damaged" in refusal(book[:-200])
     assert "damaged" in refusal(zipped(parts(book) | {SHEET: b"<worksheet><sheetData><row"}))
     assert "damaged" in refusal(b"\xd0\xcf\x11\xe0" + b"\0" * 600)
-    assert "not a text file" in refusal(b"%PDF" + bytes(range(256)))
+    assert "It is a PDF" in refusal(b"%PDF" + bytes(range(256)))

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from evenreach.errors import name_some
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Joined
 from evenreach.formats.source import Source, counted, quote
 from evenreach.formats.tables.cells import whole
-from evenreach.numbers import Ints
+from evenreach.numbers import Flags, Ints
 from evenreach.schemas.limits import MAX_NUMBER
 
 
@@ -23,9 +24,9 @@ def fill_gaps(grid: Grid) -> None:
     values[np.isnan(values)] = np.inf
     reachable = np.isfinite(values)
     if (largest := values.max(where=reachable, initial=0)) > MAX_NUMBER:
-        raise grid.source.error(
-            f"The distance {largest:g} is too large. If it means no route, set "
-            f"{flag('no_route', repr(float(largest)))}."
+        raise grid.source.question(
+            f"The distance {largest:g} is too large.",
+            Answer("it means no route", {"no_route": repr(float(largest))}),
         )
     if missing := values.size - np.count_nonzero(reachable):
         grid.source.note(f"no route for {counted(int(missing), 'pair')} of {values.size:,}.")
@@ -33,20 +34,39 @@ def fill_gaps(grid: Grid) -> None:
 
 def without_unreachable(source: Source, joined: Joined) -> Joined:
     user_axis = int(joined.rows_are == "sites")
-    reached = np.isfinite(joined.values).any(axis=1 - user_axis)
+    reached = np.asarray(np.isfinite(joined.values).any(axis=1 - user_axis))
     if reached.all():
         return joined
     labels = joined.users.labels()
     lost = name_some([labels[user] for user in np.flatnonzero(~reached)])
     if not source.options.drop_unreachable or not reached.any():
-        raise source.error(
-            f"No site can reach {lost}. Add their distances, or leave these users out with "
-            f"{flag('drop_unreachable', 'true')}."
+        raise source.question(
+            f"No site can reach {lost}. Add their distances.",
+            *[Answer("they can be left out", {"drop_unreachable": "true"})] * bool(reached.any()),
         )
-    source.note(f"left out the users that no site can reach: {lost}.")
-    kept = np.flatnonzero(reached)
-    users = joined.users.take(kept.tolist())
-    return replace(joined, values=joined.values.take(kept, user_axis), users=users)
+    count = counted(int((~reached).sum()), "user")
+    source.note(f"left out the users that no site can reach, {count}: {lost}.")
+    return _with_users(joined, reached)
+
+
+def without_unlocated(source: Source, joined: Joined) -> Joined:
+    """Routers write 0 for a place that they could not find. Such a user would count as served."""
+    by_site = joined.values if joined.rows_are == "sites" else joined.values.T
+    located = np.asarray(by_site.any(axis=0))
+    if located.all() or not located.any() or len(by_site) < 2:
+        return joined
+    count = f"{counted(int((~located).sum()), 'user')} at distance 0 from every site"
+    if not source.options.drop_unlocated:
+        source.note(f"it has {count}; to leave them out, set {flag('drop_unlocated', 'true')}.")
+        return joined
+    source.note(f"left out {count}.")
+    return _with_users(joined, located)
+
+
+def _with_users(joined: Joined, wanted: Flags) -> Joined:
+    kept = np.flatnonzero(wanted)
+    values = joined.values.take(kept, int(joined.rows_are == "sites"))
+    return replace(joined, values=values, users=joined.users.take(kept.tolist()))
 
 
 def same_places(grid: Grid) -> tuple[Ints, Ints]:
@@ -68,10 +88,10 @@ def _fill_diagonal(grid: Grid, rows: Ints, columns: Ints) -> None:
         grid.values[rows[missing], columns[missing]] = 0
         grid.source.note("each place is at distance 0 from itself.")
     elif choice is None and missing.all():
-        raise grid.source.error(
-            f"No place, such as {quote(grid.rows.labels()[rows[0]])}, has a distance to itself. "
-            f"Set {flag('diagonal', 'zero')} if a center serves its own place, or --diagonal "
-            "unreachable if it cannot."
+        raise grid.source.question(
+            f"No place, such as {quote(grid.rows.labels()[rows[0]])}, has a distance to itself.",
+            Answer("a center serves its own place", {"diagonal": "zero"}),
+            Answer("it cannot", {"diagonal": "unreachable"}),
         )
 
 
@@ -83,10 +103,10 @@ def _mirror(grid: Grid, rows: Ints, columns: Ints) -> None:
     for upper in (True, False):
         if len(rows) > 2 and _is_half_empty(grid, rows, columns, upper):
             if directed is None:
-                raise grid.source.error(
-                    "Half of the matrix is empty or 0. Set "
-                    f"{flag('directed', 'false')} if each distance counts both ways, or "
-                    f"{flag('directed', 'true')} to take it as written."
+                raise grid.source.question(
+                    "Half of the matrix is empty or 0.",
+                    Answer("each distance counts both ways", {"directed": "false"}),
+                    Answer("it is meant as written", {"directed": "true"}),
                 )
             for n, row in enumerate(rows):
                 grid.values[row, columns[n + 1 :] if upper else columns[:n]] = np.nan

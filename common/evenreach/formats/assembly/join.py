@@ -8,7 +8,8 @@ import numpy as np
 from evenreach.distances import Metric
 from evenreach.errors import name_some
 from evenreach.formats.assembly.gaps import same_places
-from evenreach.formats.options import flag
+from evenreach.formats.findings import Answer
+from evenreach.formats.options import flag, option_for, write_roles
 from evenreach.formats.readers.content import PLACE_FIELDS, Grid, Joined, Places
 from evenreach.formats.source import counted, quote
 from evenreach.formats.tables.cells import whole
@@ -28,7 +29,12 @@ class _Match:
 
 def join(grid: Grid, files: dict[str, Places]) -> Joined:
     """`files` holds the files of sites and of users that were given, by role."""
+    if grid.doubt and not any(_knows(grid.columns, places) for places in files.values()):
+        raise grid.doubt
     one_set = _is_one_set(grid)
+    if grid.words == ("origins", "destinations"):
+        for side in (grid.rows, grid.columns):
+            _prefer_names(side, list(files.values()))
     if one_set:
         _share_labels(grid, files)
     rows_are = _orientation(grid, files)
@@ -42,6 +48,27 @@ def join(grid: Grid, files: dict[str, Places]) -> Joined:
     if one_set:
         _share_details(grid, sides, files)
     return Joined(values, rows_are, sides["sites"], sides["users"])
+
+
+def _knows(side: Places, places: Places) -> bool:
+    """Whether the file lists most of the side's labels, which shows that they are places."""
+    match = _match(side, places)
+    return match.key is not None and 2 * len(match.found) > max(side.count, 2)
+
+
+def _prefer_names(side: Places, files: list[Places]) -> None:
+    """ArcGIS's ids are those of one run. Where a places file has its names, those decide."""
+    names = side.values.get("name")
+    if not side.ids or not names or len(set(names)) < side.count:
+        return
+    for places in files:
+        by_name = _match(replace(side, ids=names), places)
+        if by_name.key and 2 * len(by_name.found) >= side.count:
+            if by_name.found != _match(side, places).found:
+                side.source.note(f"joined to {places.source} by the names in its column Name.")
+                side.ids = names
+                places.keys = {by_name.key: places.keys[by_name.key]}
+            return
 
 
 def _is_one_set(grid: Grid) -> bool:
@@ -87,14 +114,24 @@ def _orientation(grid: Grid, files: dict[str, Places]) -> str:
         sides = {"sites": (grid.rows, grid.columns), "users": (grid.columns, grid.rows)}
         straight = [_match(sides[role][0], places) for role, places in files.items()]
         turned = [_match(sides[role][1], places) for role, places in files.items()]
-        if all(match.complete for match in straight):
+        by_position = not any(match.key for match in straight)
+        if all(match.complete for match in straight) and not (
+            by_position and grid.likely_rows == "users" and all(each.complete for each in turned)
+        ):
             return "sites"
         fits = all(match.complete for match in turned) and not source.options.drop_unmatched
         by_id = any(match.key and match.found for match in turned)
         if (fits and (by_id or len(files) == 2)) or (by_id and not any(m.found for m in straight)):
             source.note(f"the places show that the {word} are the users.")
             return "users"
-        return "sites"
+        if any(match.key and match.found for match in straight) or grid.likely_rows == "sites":
+            return "sites"
+    if grid.likely_rows == "users":
+        source.note(
+            f"its columns are called sites, so the {word} are the users; if not, set "
+            f"{flag('rows', 'sites')}."
+        )
+        return "users"
     values = grid.values
     if values.shape[0] != values.shape[1] or not np.array_equal(values, values.T):
         source.note(f"if the {word} are the users, set {flag('rows', 'users')}.")
@@ -151,10 +188,12 @@ def _merge(
     word = f"{grid.words[axis]} of {grid.source}"
     if match.key is None:
         if not match.complete:
-            raise places.source.error(
+            fits_turned = places.count == grid.values.shape[1 - axis]
+            turned = {"rows": role if axis else _OTHER_ROLE[role]}
+            raise places.source.question(
                 f"It has {counted(places.count, 'place')}, but the {word} number {side.count:,}, "
-                f"and without ids on both sides they are joined by position. Make them agree; if "
-                f"the distances are the other way round, set {flag('rows')}."
+                "and without ids on both sides they are joined by position. Make them agree.",
+                *[Answer("the distances are the other way round", turned)] * fits_turned,
             )
         _check_order(side, places, word)
         places.source.note(f"joined to the {word} by position, as one of them has no ids.")
@@ -162,7 +201,12 @@ def _merge(
         _check_rivals(side, places, match, role)
         _check_unmatched(side, places, match, word, role)
         places.columns["id"] = match.key
+        for column in places.source.found.columns:
+            if column.name == places.names.get(match.key) and column.role is None:
+                column.role = "id"
     kept = list(match.found)
+    if role == "sites" and places.source.options.other_sites == "forbid" and len(kept) < side.count:
+        return _with_others_forbidden(side, places, match), list(range(side.count))
     merged = places.take([match.found[position] for position in kept])
     own = side.take(kept)
     if "x" in merged.values:
@@ -173,6 +217,23 @@ def _merge(
     return replace(merged, ids=ids, values=own.values | merged.values), kept
 
 
+def _with_others_forbidden(side: Places, places: Places, match: _Match) -> Places:
+    """Their rows stay, as a simulation needs them for the trips from a call to a hospital."""
+    found = [match.found.get(position) for position in range(side.count)]
+    values = dict(side.values)
+    for name, given in ({"status": [None] * places.count} | places.values).items():
+        own = (
+            ["forbidden"] * side.count
+            if name == "status"
+            else values.get(name, [None] * side.count)
+        )
+        values[name] = [own[n] if at is None else given[at] for n, at in enumerate(found)]
+    places.source.note(
+        f"the {side.count - len(match.found):,} sites that it does not list are forbidden."
+    )
+    return replace(places, count=side.count, ids=side.ids, values=values, keys={}, lines=None)
+
+
 def _check_rivals(side: Places, places: Places, match: _Match, role: str) -> None:
     """Two columns that both fit, each in its own way, leave the join in doubt."""
     own = places.columns.get("id")
@@ -181,9 +242,13 @@ def _check_rivals(side: Places, places: Places, match: _Match, role: str) -> Non
     for key, cells in places.keys.items():
         rival = _match_key(side.ids, key, cells)
         if (rival.complete or (key == own and rival.found)) and rival.found != match.found:
-            raise places.source.error(
-                f"The columns {match.key} and {key} could each hold the ids that the distances "
-                f"use. Name one with {flag(f'{role[:-1]}_id_column')}."
+            raise places.source.question(
+                f"The columns {match.key} and {key} could each hold the distances' ids.",
+                *(
+                    Answer(f"{title} holds them", {f"{role[:-1]}_id_column": places.names[title]})
+                    for title in (match.key, key)
+                    if title in places.names
+                ),
             )
 
 
@@ -198,15 +263,25 @@ def _check_unmatched(side: Places, places: Places, match: _Match, word: str, rol
         raise places.source.error(f"{name_some(repeated)}: repeated in {match.key}. Keep one each.")
     lists = [f"only in the {word}: {name_some(ungiven)}"] * bool(ungiven)
     lists += [f"only in its column {match.key}: {name_some(unused)}"] * bool(unused)
-    if places.source.options.drop_unmatched and match.found:
-        places.source.note(f"left out {'; '.join(lists)}.")
+    source, options = places.source, places.source.options
+    is_subset = role == "sites" and not unused
+    if match.found and is_subset and options.other_sites == "forbid":
         return
-    remedy = (
-        f"leave them out with {flag('drop_unmatched', 'true')}"
-        if match.found
-        else f"name the column of ids with {flag(f'{role[:-1]}_id_column')}"
+    if match.found and (options.drop_unmatched or (is_subset and options.other_sites)):
+        source.note(f"left out {'; '.join(lists)}.")
+        return
+    doubt = f"Ids do not match; {'; '.join(lists)}. Correct them"
+    if match.found:
+        left_out = Answer("they can be left out", {"drop_unmatched": "true"})
+        raise source.question(f"{doubt}.", left_out)
+    numbered = {
+        option_for(source.part, "columns"): write_roles(options.roles(source.part) | {"id": "none"})
+    }
+    raise source.question(
+        f"{doubt}, or name the column of ids with {flag(f'{role[:-1]}_id_column')}.",
+        *[Answer("both list the places in the same order", numbered)]
+        * (side.count == places.count),
     )
-    raise places.source.error(f"Ids do not match; {'; '.join(lists)}. Correct them, or {remedy}.")
 
 
 def _check_order(side: Places, places: Places, word: str) -> None:

@@ -5,6 +5,8 @@ import io
 import lzma
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import PurePosixPath
 
 from evenreach.formats.source import Source, Upload
@@ -21,21 +23,56 @@ def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def unpack(source: Source, content: bytes) -> list[Upload]:
-    """The files in an archive. Anything else, workbooks included, comes back as it is."""
+def holds_shapefile(content: bytes) -> bool:
+    if not is_zip(content) or content.count(b"PK\x01\x02") > _MOST_MEMBERS:
+        return False
     try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            paths = map(PurePosixPath, archive.namelist())
+            return any(path.suffix.lower() == ".shp" and _is_data(path) for path in paths)
+    except (*_DAMAGE, RuntimeError):
+        return False
+
+
+def unpack(source: Source, content: bytes) -> list[Upload]:
+    """The files in an archive. Workbooks, shapefiles and all else come back as they are."""
+    with _whole(source):
         if content.startswith(b"\x1f\x8b"):
             with gzip.open(io.BytesIO(content)) as packed:
                 unpacked = packed.read(min(_allowance(content), source.limits.max_body_bytes) + 1)
             _check(source, content, len(unpacked))
             return [Upload(source.name, unpacked)]
-        if is_zip(content):
+        if is_zip(content) and not holds_shapefile(content):
             with _open(source, content) as archive:
                 if not _WORKBOOK_PARTS.intersection(archive.namelist()):
-                    return _members(source, content, archive)
+                    found = _members(source, content, archive)
+                    # A KMZ has its icons beside its one document.
+                    drawn = [each for each in found if each.name.lower().endswith(".kml")]
+                    return [Upload(source.name, drawn[0].content)] if len(drawn) == 1 else found
+    return [Upload(source.name, content)]
+
+
+def sheet_list(source: Source, content: bytes) -> bytes | None:
+    """The start of the XML that names an xlsx workbook's sheets. None for other workbooks."""
+    with suppress(KeyError, RuntimeError, *_DAMAGE), _open(source, content) as archive:
+        member = archive.getinfo("xl/workbook.xml")
+        if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            with archive.open(member) as part:
+                return part.read(1 << 18)
+    return None
+
+
+def members(source: Source, content: bytes) -> list[Upload]:
+    with _whole(source), _open(source, content) as archive:
+        return _members(source, content, archive)
+
+
+@contextmanager
+def _whole(source: Source) -> Iterator[None]:
+    try:
+        yield
     except (*_DAMAGE, RuntimeError):
         raise source.error("The archive is damaged or locked. Send its files unpacked.") from None
-    return [Upload(source.name, content)]
 
 
 def workbook_size(source: Source, content: bytes) -> int:

@@ -14,6 +14,8 @@ _KNOWN_MEMBERS = (
     *("features", "geometry", "properties", "id", "crs"),
     *("durations", "distances", "sources", "destinations", "targets", "sources_to_targets"),
     *("code", "message", "error", "metadata", "units", "fallback_speed_cells"),
+    *("times", "hints", "info", "solution", "matrix", "rows", "status", "error_message"),
+    *("origin_addresses", "destination_addresses"),
 )
 _Known = msgspec.defstruct("Known", [(name, msgspec.Raw, None) for name in _KNOWN_MEMBERS])
 

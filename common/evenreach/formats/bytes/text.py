@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 
+from evenreach.formats.bytes import foreign
 from evenreach.formats.options import flag
 from evenreach.formats.source import Source, quote
 
@@ -35,14 +36,28 @@ _ASCII_BYTES = bytes(range(128))
 
 def to_utf8(source: Source, content: bytes) -> bytes:
     """Also drops NULs and byte-order marks, and joins accents to their letters."""
+    foreign.refuse_binary(source, content)
     encoding = _unicode_encoding(content)
     if not encoding and len(re.findall(rb"[\x01-\x08\x0e-\x19]", content[:2000])) > 5:
-        raise source.error("It is not a text file or a workbook. Save it as CSV, xlsx or GeoJSON.")
+        raise foreign.unknown_binary(source)
     if encoding or not content.isascii():
         text = _decode(source, content, encoding) if encoding else _decode_bytes(source, content)
         text = composed(text.replace("\ufeff", ""))
         content = text.encode(errors="replace")
     return content.replace(b"\0", b"").removesuffix(b"\x1a")
+
+
+def encoding_of(source: Source, content: bytes) -> str:
+    """For text that another program will decode."""
+    if source.options.encoding:
+        return _code_page(source, source.options.encoding)
+    sample = _sample(content)
+    # A field of fixed width can end in the middle of a letter.
+    if 10 * sample.decode(errors="replace").count("\ufffd") <= len(
+        sample.translate(None, _ASCII_BYTES)
+    ):
+        return "utf-8"
+    return _guess_aloud(source, sample)
 
 
 def composed(text: str) -> str:
@@ -93,9 +108,13 @@ def _decode_bytes(source: Source, content: bytes) -> str:
             lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", errors="replace"),
             content.decode(errors="surrogateescape"),
         )
+    return _decode(source, content, _guess_aloud(source, sample))
+
+
+def _guess_aloud(source: Source, sample: bytes) -> str:
     encoding = _guess(source, sample)
     source.note(f"the text was read as {encoding}; if letters look wrong, set {flag('encoding')}.")
-    return _decode(source, content, encoding)
+    return encoding
 
 
 def _code_page(source: Source, name: str) -> str:

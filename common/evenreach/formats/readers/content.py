@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from evenreach.formats.findings import QuestionError
 from evenreach.formats.source import Source
 from evenreach.numbers import Floats, Ints
+from evenreach.units import Unit
 
 PLACE_FIELDS = ("name", "lat", "lon", "x", "y", "node")
 FIELDS = {
-    "sites": (*PLACE_FIELDS, "status", "max_centers", "current"),
-    "users": (*PLACE_FIELDS, "weight"),
+    "sites": (*PLACE_FIELDS, "status", "max_centers", "current", "delay"),
+    "users": (*PLACE_FIELDS, "weight", "target", "zone"),
 }
 
 
@@ -18,8 +20,10 @@ FIELDS = {
 class Places:
     """Places as lists: `values` has one for each field of a request that the file fills.
 
-    `columns` names the column behind the id and each field. `keys` holds, by name, the columns
-    that another file's ids might refer to. `lines` are the places' line numbers.
+    `columns` names the column behind the id and each field. `keys` holds, by title, the columns
+    that another file's ids might refer to, and `names` their headers as written. `lines` are the
+    places' line numbers. `spare` has the unused columns that could be weights, and `crs` is the
+    system that the file names for its x and y.
     """
 
     source: Source
@@ -30,6 +34,9 @@ class Places:
     keys: dict[str, list[str]] = field(default_factory=dict)
     lines: list[int] | None = None
     unit: str = "line"
+    names: dict[str, str] = field(default_factory=dict)
+    spare: dict[str, float] = field(default_factory=dict)
+    crs: str | None = None
 
     def labels(self) -> list[str]:
         return self.ids or [str(number + 1) for number in range(self.count)]
@@ -50,6 +57,14 @@ class Places:
             lines=self.lines and pick(self.lines),
         )
 
+    def keep(self, positions: Sequence[int]) -> None:
+        vars(self).update(vars(self.take(positions)))
+
+    def called(self, position: int) -> str:
+        """What a person knows the place by."""
+        name = self.values["name"][position] if "name" in self.values else None
+        return name or (self.ids[position] if self.ids else self.where(position))
+
     def documents(self, role: str) -> list[dict[str, Any]]:
         documents = [{"id": id_} for id_ in self.labels()]
         for name in filter(self.values.__contains__, FIELDS[role]):
@@ -64,7 +79,8 @@ class Grid:
     """Distances as the file has them, with NaN where it gives none.
 
     `words` is what the file's kind calls its rows and columns. `rows_are` is set if the file
-    itself says whether the rows are sites or users.
+    itself says whether the rows are sites or users, and `likely_rows` if it only hints at
+    it. `doubt` says why it may be no matrix, unless a places file shows that it is one.
     """
 
     source: Source
@@ -74,6 +90,9 @@ class Grid:
     columns: Places
     words: tuple[str, str] = ("rows", "columns")
     rows_are: str | None = None
+    likely_rows: str = "sites"
+    unit: Unit | None = None
+    doubt: QuestionError | None = None
 
     @classmethod
     def unlabelled(cls, source: Source, kind: str, values: Floats) -> "Grid":
@@ -93,7 +112,10 @@ class Joined:
 
 @dataclass(eq=False)
 class Roads:
-    """Edges whose `tails` and `heads` are positions in `nodes`."""
+    """Edges whose `tails` and `heads` are positions in `nodes`.
+
+    `junctions` is set if the file itself says where the nodes lie.
+    """
 
     source: Source
     kind: str
@@ -103,6 +125,8 @@ class Roads:
     lengths: Floats
     directed: bool
     p: int | None = None
+    unit: Unit | None = None
+    junctions: Places | None = None
 
 
 Content = Places | Grid | Roads

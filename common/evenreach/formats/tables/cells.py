@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from evenreach.formats.options import flag
+from evenreach.formats.findings import Answer
 from evenreach.formats.source import Source, quote
 from evenreach.numbers import Floats
 
@@ -23,6 +23,7 @@ _USUAL_BLANKS = dict.fromkeys(("", " ", "NA", "N/A", "#N/A", "null", "NULL", "No
 _MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
 _SPACES = " \xa0\u202f\u2009'’"
+_WHOLE = re.compile(r"(\d+)\.(?:0|0{4,})")
 _INVISIBLE = re.compile("[\u200b\u2060]")
 
 
@@ -66,8 +67,17 @@ def clean(cell: str) -> str:
 
 
 def whole(id_: str) -> str:
-    """Some programs write the id 12 as 12.0."""
-    return id_[:-2] if id_.endswith(".0") and id_[:-2].isdigit() else id_
+    """Some programs write the id 12 as 12.0, and dBASE as 12.000000000000000."""
+    return found[1] if id_.endswith("0") and (found := _WHOLE.fullmatch(id_)) else id_
+
+
+def as_number(cell: str) -> float:
+    """For a first look at a table: NaN for anything but a number, in whichever decimal mark."""
+    word = cell.strip().replace("−", "-")
+    for mark, written in _WRITTEN.items():
+        if written.fullmatch(word):
+            return value if math.isfinite(value := float(word.translate(_TO_PYTHON[mark]))) else 0
+    return math.nan
 
 
 class Numbers:
@@ -116,10 +126,10 @@ class Numbers:
                 return _OTHER[usual]
             for position, cell in enumerate(joined.split("\0")):
                 if _OTHER[usual] in cell and is_number(cell):
-                    raise self._source.error(
-                        f"{quote(cell.strip())} could have decimals or thousands. Say which is the "
-                        f"decimal mark with {flag('decimal', 'point|comma')}.",
-                        locate(position),
+                    raise self._source.question(
+                        f"{quote(cell.strip())} could have decimals or thousands.",
+                        *(Answer(f"the decimal mark is a {m}", {"decimal": m}) for m in _MARKS),
+                        where=locate(position),
                     )
         return usual
 

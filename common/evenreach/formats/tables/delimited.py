@@ -72,7 +72,8 @@ def _check_quotes(source: Source, cells: list[str], delimiter: str, line: int) -
     """A stray quotation mark makes one cell of the rows after it, and they would be lost."""
     for cell in cells:
         for later in cell.splitlines()[1:]:
-            if later.count(delimiter) >= max(len(cells) - 1, 1):
+            # Open-data portals put (lat, lon) on a line below the address.
+            if later.count(delimiter) >= max(len(cells) - 1, 1) and not later.startswith("("):
                 message = (
                     "A quotation mark is not closed, so its cell swallows later rows. Close it."
                 )
@@ -86,6 +87,10 @@ def _sniff(text: bytes) -> str:
     lines = list(islice((line for line in unquoted.splitlines() if line.strip()), _SAMPLE_LINES))
     body = lines[len(lines) // 3 :]
     held = [each for each in "\t;|," if 2 * sum(each in line for line in body) > len(body)]
+    # One column under a header such as 'Base locations'.
+    is_column = len(lines) > 2 and all(len(line.split()) == 1 for line in lines[1:])
+    if not held and is_column and len(lines[0].split()) > 1 and not re.search(r"[\d#]", lines[0]):
+        return ","
     with_commas = [line for line in body if "," in line]
     if held == [","] and 2 * sum(map(_spaced_with_decimal_commas, with_commas)) >= len(with_commas):
         return " "

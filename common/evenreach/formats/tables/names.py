@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 
 def simplify(name: str) -> str:
@@ -23,9 +24,15 @@ _DEGREES = "(dd|deg|degrees|wgs84|wgs)?"
 SITE = _names(f"({_SITE})s?(id)?", f"({_SITE})name")
 USER = _names(f"({_USER})s?id|(user|customer|client|demandpoint|incident)s?", f"({_USER})name")
 # ArcGIS numbers origins and destinations anew in each run, so their names come before their ids.
-ORIGIN = _names("originname", "(origin|from)(o?id)?", f"({_FROM})(id)?|inputid|o", f"({_FROM})name")
+ORIGIN = _names(
+    "originname", "(origin|from)(o?id)?", f"({_FROM})(v?id)?|inputid|o", f"({_FROM})name"
+)
 DESTINATION = _names(
-    "destinationname", "(destination|to)(o?id)?", f"({_TO})(id)?|d", f"({_TO})name"
+    # A shapefile cuts DestinationID to ten letters.
+    "destinationname",
+    "(destination|to)(o?id)?|destinatio",
+    f"({_TO})(v?id)?|d",
+    f"({_TO})name",
 )
 PLACE_LIKE = _names("start|o")
 TAIL = _names(f"u|tail|node(id)?[1a]|({_FROM})(node|vertex|junction)(id)?|node(from|start)|fnode")
@@ -34,11 +41,12 @@ COST = _names(
     "(?!depart|arriv|start|end|date|timestamp|timezone|shape|reverse)"
     "(.*(time|duration|distan|cost|length|impedance|minut|seconds|meters|metres|miles).*"
     "|(total|travel|drive|road|network)?(dist(km|m|mi)?|km|mins?|secs?|len|tt|hours)"
+    "|total(trav|minu|kilo|mile|mete|dist|driv|walk|truc)[a-z\\d]?"
     "|tiempo|zeit|dauer|entfernung|duree|temps|cas|vzdialenost|vzdalenost)"
 )
 NOT_COST = _names(
     ".*(id|rank|index|speed|kph|mph|date|lat|lon|lng|latitude|longitude)|shape.*|reversecost"
-    f"|(({_FROM}|{_TO})?[xy]\\d?)|key|lanes|width|oneway|capacity|"
+    f"|(({_FROM}|{_TO})?[xy]\\d?)|destinat\\d|key|lanes|width|oneway|capacity|"
 )
 LATITUDE = _names(f"(lat|latitude|latitud|breite|breitengrad){_DEGREES}", ".*latitude|.+lat")
 LONGITUDE = _names(
@@ -65,12 +73,21 @@ WEIGHT = _names(
     "|residents|people|poblacion|einwohner|bevolkerung|nachfrage|obyvatelia|obyvatele"
     "|pocetobyvatel(ov|u)?|dopyt|poptavka|ludnosc|habitant(e)?s|peso|vaha",
 )
+CODE = _names(
+    "(zip|post|postal)(code)?s?\\d?|.*(code|phone|fips|num|number)|plz|psc|tel|fax|year|month|day|hour|dow"
+)
 TOTAL = _names("(grand)?totals?|sum|spolu|celkem|summe|gesamt|suma|razem")
 SUMMARY = (*TOTAL, *_names("average|avg|mean|median|min|max|minimum|maximum|count|nearest"))
+RANK = _names(".*rank|destinat\\d")
 NODE = _names("node|nodeid|nearestnode|networknode")
 STATUS = _names("status|sitestatus")
 MAX_CENTERS = _names("maxcent(er|re)s|max(ambulances|vehicles)", "capacity")
-CURRENT = _names("current|current(centers|centres|ambulances|vehicles)", "ambulances|vehicles")
+CURRENT = _names(
+    "current|current(centers|centres|ambulances|vehicles)",
+    "(ambulances|vehicles)(today|now)?",
+)
+TARGET = _names("target|(response)?(time)?target(time|min|mins|minutes|km)?")
+ZONE = _names("zone", "zonetype|urbanrural|ruralurban")
 ONE_WAY = _names("oneway")
 REVERSE_COST = _names("reversecost")
 
@@ -80,6 +97,39 @@ Vocabulary = tuple[re.Pattern[str], ...]
 def is_among(name: str, *vocabularies: Vocabulary) -> bool:
     simple = simplify(name)
     return any(pattern.fullmatch(simple) for words in vocabularies for pattern in words)
+
+
+# Words that name what is known of a place, and hardly ever a place.
+_ATTRIBUTE_WORDS = frozenset(
+    """
+    id fid oid no nr num number code zip zipcode postcode postal phone tel fax key index rank type
+    class category kind status level priority grade score rating value amount count total sum rate
+    ratio share pct percent avg mean median min max year yr month day hour dow week weekday date
+    time duration age sex gender area size length height width elevation altitude density capacity
+    beds staff employees units floors households income price cost budget revenue built opened
+    population pop calls incidents visits patients speed distance minutes seconds km ward precinct
+    battalion jan feb mar apr jun jul aug sep oct nov dec
+    jahr monat tag stunde anzahl nummer flache hohe alter plz art typ annee mois jour heure nombre
+    numero surface superficie ano mes dia hora cantidad codigo edad tipo anno mese giorno codice
+    jaar maand aantal rok mesiac mesic pocet kod psc rozloha liczba
+    """.split()  # noqa: SIM905
+)
+
+
+def attributes_among(labels: Sequence[str]) -> list[int]:
+    """The labels that name attributes. A word that all have, such as a unit, says nothing."""
+    words = [
+        set(map(simplify, re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", label[:120])))
+        for label in labels
+    ]
+    shared = (
+        set.intersection(*words)
+        if len(words) > 1 and all(len(each) > 1 for each in words)
+        else set()
+    )
+    return [
+        n for n, each in enumerate(words) if (each - shared) & _ATTRIBUTE_WORDS or "%" in labels[n]
+    ]
 
 
 YES = frozenset(("1", "1.0", "true", "yes", "y", "t", "x"))

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from evenreach.errors import name_some
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.source import Source, quote
 from evenreach.formats.tables import names
@@ -70,6 +71,13 @@ class Records:
             )
         return found[0]
 
+    def show(self) -> None:
+        self.source.show(self.header, (row for n, row in self.table.head if n > self.start))
+
+    def choices(self, option: str, columns: Sequence[int], thing: str) -> list[Answer]:
+        """The answers to the question which column is, say, 'the cost'."""
+        return [Answer(f"{self.title(n)} is {thing}", {option: self.header[n]}) for n in columns]
+
     def title(self, column: int) -> str:
         return quote(self.header[column]) if self.header[column] else f"number {column + 1}"
 
@@ -115,13 +123,16 @@ class Records:
 
     def _fitted(self, row: Row, needed: int) -> Row:
         number, cells = row
+        # A separator at the end of the header alone is not one more column.
+        if len(cells) >= extent(self.header):
+            cells = cells + [""] * (needed - len(cells))
         if len(cells) < needed or extent(cells) > len(self.header):
             raise self.source.error(
                 f"It has {len(cells)} cells, but the header has {len(self.header)}. Complete or "
                 "remove the row, and put quotes around cells that hold the separator.",
                 f"{self.table.unit} {number}",
             )
-        return row
+        return number, cells
 
 
 def find_header(table: Table, score: Callable[[Records], int]) -> Records | None:

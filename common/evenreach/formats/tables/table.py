@@ -14,7 +14,9 @@ Row = tuple[int, list[str]]
 CELLS_AT_ONCE = 20_000
 _HEAD_ROWS = 60
 _HEAD_CELLS = 200_000
-_REMARK = re.compile(r"#\s|```|eof$|(sources?|notes?|zdroj|quelle|fuente)\s*:", re.I)
+_REMARK = re.compile(
+    r"#\s|```|eof$|(sources?|notes?|zdroj|quelle|fuente)\s*:|\(\d+ rows?\)$|[-+=]{5,}$", re.I
+)
 
 
 @dataclass(frozen=True, eq=False)

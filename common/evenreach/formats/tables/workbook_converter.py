@@ -3,12 +3,10 @@
 It imports nothing of the package, so that it starts at once.
 """
 
-import contextlib
 import csv
 import io
 import json
 import re
-import resource
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -32,21 +30,16 @@ _NOT_COMPUTED = re.compile(
 
 
 def main() -> None:
-    task = json.loads(sys.argv[1])
-    for kind, most in (
-        (resource.RLIMIT_CORE, 0),
-        (resource.RLIMIT_AS, task["memory"]),
-        (resource.RLIMIT_CPU, task["seconds"]),
-    ):
-        # macOS has no limit on memory, and a tighter limit may already be in force.
-        with contextlib.suppress(ValueError, OSError):
-            resource.setrlimit(kind, (most, most))
+    task = json.loads(sys.argv[-1])
     content = sys.stdin.buffer.read()
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if "among" in task:
+            print(json.dumps({"names": _filled(book, task["among"])}))
+            return
         sheet = _choose(book, task)
     except PasswordError:
-        _refuse("It is locked with a password. Save it without one.")
+        _refuse("It is locked with a password. Save it without one.", [])
     if sheet.height * sheet.width > task["cells"]:
         _refuse(f"Its sheet spans {sheet.height:,} × {sheet.width:,} cells, past the limit.")
     print(json.dumps({"fault": None, "sheet": sheet.name, "names": book.sheet_names}), flush=True)
@@ -56,6 +49,13 @@ def main() -> None:
 def _refuse(fault: str, names: list[str] | None = None) -> NoReturn:
     print(json.dumps({"fault": fault, "names": names}))
     sys.exit(0)
+
+
+def _filled(book: CalamineWorkbook, usual_names: list[str]) -> list[str]:
+    """The visible sheets with one of these names, and more than a header."""
+    visible = (s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible)
+    names = [name for name in visible if name.strip().lower() in usual_names]
+    return [name for name in names if len(names) < 2 or book.get_sheet_by_name(name).height > 1]
 
 
 def _choose(book: CalamineWorkbook, task: dict[str, Any]) -> CalamineSheet:

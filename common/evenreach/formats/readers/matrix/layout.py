@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from evenreach.errors import InputError
-from evenreach.formats.options import flag
+from evenreach.formats.findings import Answer
 from evenreach.formats.readers.matrix.labels import (
     are_values,
     counts_up,
@@ -157,9 +157,10 @@ class _Edges:
         raise self._unclear("first row and column", "both", "none")
 
     def _unclear(self, edge: str, if_ids: str, if_distances: str) -> InputError:
-        return self.source.error(
-            f"The numbers in its {edge} could be ids or distances. Set {flag('labels', if_ids)} "
-            f"if they are ids, or {flag('labels', if_distances)} if they are distances."
+        return self.source.question(
+            f"The numbers in its {edge} could be ids or distances.",
+            Answer("they are ids", {"labels": if_ids}),
+            Answer("they are distances", {"labels": if_distances}),
         )
 
 

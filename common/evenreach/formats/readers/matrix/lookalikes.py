@@ -4,11 +4,17 @@ import re
 from collections import Counter
 from string import ascii_uppercase
 
+import numpy as np
+
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
+from evenreach.formats.readers.matrix.evidence import Block, signs_against
 from evenreach.formats.readers.matrix.labels import is_zero
-from evenreach.formats.readers.places.places_file import find_axes, find_places
+from evenreach.formats.readers.places.places_file import find_places
+from evenreach.formats.readers.places.roles import find_axes
 from evenreach.formats.readers.research.plain import counted_places
 from evenreach.formats.tables import names
+from evenreach.formats.tables.cells import as_number
 from evenreach.formats.tables.records import Records
 from evenreach.formats.tables.table import Table
 
@@ -40,13 +46,25 @@ def is_matrix(records: Records) -> bool:
         or labelled_alike
         or named_as_costs
         or (lettered and (others or not header[0]))
+        or _fit_as_distances(records, others)
     ):
-        raise records.source.error(
+        raise records.source.question(
             f"It has coordinates, but the columns {records.listed((others or axes)[:3])} could be "
-            f"distances. Set {flag('input_format', 'matrix')} if they are, or --input-format "
-            "places to use the coordinates."
+            "distances.",
+            Answer("the coordinates are to be used", {"input_format": "places"}),
+            Answer("those are distances", {"input_format": "matrix"}),
         )
     return False
+
+
+def _fit_as_distances(records: Records, columns: list[int]) -> bool:
+    """Coordinates within a cell of text may be no more than a remark beside a matrix."""
+    location = find_axes(records).get("location")
+    if location is None or len(columns) < 2 or names.is_among(records.header[location], names.WKT):
+        return False
+    rows = [cells for line, cells in records.table.head if line > records.start]
+    values = [[as_number(row[n]) if n < len(row) else np.nan for n in columns] for row in rows]
+    return not signs_against(Block(np.array(values), [records.header[n] for n in columns]))
 
 
 def refuse_bare_places(table: Table) -> None:
@@ -60,6 +78,7 @@ def refuse_bare_places(table: Table) -> None:
     if not _unknown_numbers(records) and any(map(records.sample, range(len(records.header)))):
         raise table.source.error(
             "It lists places, but has no coordinates or distances. Add the columns lat and lon, "
+            f"name them with {flag('columns')}, "
             "or give it as --sites or --users beside a file of distances."
         )
 

@@ -6,13 +6,12 @@ Read as a place, a column of demand or a row of totals would give a wrong plan w
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 
-from evenreach.errors import InputError
-from evenreach.formats.options import flag
+from evenreach.formats.findings import Answer
 from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.matrix.doubts import ALL_DISTANCES
 from evenreach.formats.readers.matrix.labels import has_sibling, is_corner_word, stem
 from evenreach.formats.source import quote
 from evenreach.formats.tables import names
@@ -46,6 +45,28 @@ def check_margins(grid: Grid) -> None:
     options = grid.source.options
     if (options.weight_column or "").lower() == "none":
         return
+    if margin := find_margin(grid):
+        axis, label = margin
+        word, users = ("column", "row") if axis else ("row", "column")
+        answers = [
+            Answer(f"it holds weights, and so each {users} is a user", {"weight_column": label}),
+            Answer(
+                "it can be left out", {"ignore": ",".join(filter(None, [options.ignore, label]))}
+            ),
+        ]
+        if options.weight_column or names.is_among(label, names.SUMMARY, names.ID, names.CODE):
+            answers.reverse()
+        raise grid.source.question(
+            f"The {word} {quote(label)} does not look like a place.",
+            *answers,
+            Answer("it is a place", {"weight_column": "none"}),
+        )
+    if not options.input_format and not options.labels:
+        _check_shape(grid)
+
+
+def find_margin(grid: Grid) -> tuple[int, str] | None:
+    """The axis and the label of a column or a row that stands out from the places."""
     for axis, side, other in _sides(grid):
         label = _odd_label(side.ids, other.ids) if side.ids else None
         if axis and side.ids and not label and not has_sibling(side.ids[-1], side.ids):
@@ -54,15 +75,8 @@ def check_margins(grid: Grid) -> None:
         if axis and side.ids and not label and _begins_with_ids(grid.values, side.ids[0], other):
             label = side.ids[0]
         if label:
-            word, users = ("column", "row") if axis else ("row", "column")
-            shown = quote(label)
-            raise grid.source.error(
-                f"The {word} {shown} does not look like a place. If it holds weights, and so each "
-                f"{users} is a user, set {flag('weight_column', shown)}. To leave it out, set "
-                f"{flag('ignore', shown)}. If it is a place, set --weight-column none."
-            )
-    if not options.input_format and not options.labels:
-        _check_shape(grid)
+            return axis, label
+    return None
 
 
 def _sides(grid: Grid) -> Iterator[tuple[int, Places, Places]]:
@@ -107,23 +121,26 @@ def _check_shape(grid: Grid) -> None:
     """Tables of other kinds that have no header, or one in words that are not known."""
     values = grid.values
     rows, columns = values.shape
+    ask = grid.source.question
+    demand = "Its last column could be demand. If so, give it a header that labels it."
     if grid.columns.ids is None and rows > 2 and columns == rows + 1:
         if not np.diagonal(values, 1).any() and grid.rows.ids is None:
-            raise _doubt(grid, "Its first column could be ids", flag("labels", "rows"))
+            ids = Answer("they are", {"labels": "rows"})
+            raise ask("The numbers in its first column could be ids.", ids, ALL_DISTANCES)
         if not np.diagonal(values).any():
-            raise _doubt(grid, "Its last column could be demand", "a header that labels it")
+            raise ask(demand, ALL_DISTANCES, is_last_resort=True)
     if grid.columns.ids is None and _ends_in_counts(values):
-        raise _doubt(grid, "Its last column could be demand", "a header that labels it")
+        raise ask(demand, ALL_DISTANCES, is_last_resort=True)
     if grid.rows.ids is None and columns == 3 and rows > 3 and _look_like_ids(values[:, :2]):
-        raise _doubt(
-            grid, "Its rows could be from, to and cost", flag("input_format", "edges|long")
+        raise ask(
+            "Its rows could be from, to and cost.",
+            Answer("each row is a road", {"input_format": "edges"}),
+            Answer("each row is a whole trip", {"input_format": "long"}),
+            ALL_DISTANCES,
         )
     if grid.rows.ids is None and columns == 1 < rows:
-        raise _doubt(grid, "Its one column could be a whole matrix", "its size as the first lines")
-    if 2 <= columns <= 8 and rows > 2:
-        near = [_look_like_degrees(column) for column in values.T]
-        if any(a and b for a, b in pairwise(near)):
-            raise _doubt(grid, "It could hold coordinates", "a header with lat and lon")
+        doubt = "Its one column could be a whole matrix. If so, give its size as the first lines."
+        raise ask(doubt, ALL_DISTANCES, is_last_resort=True)
 
 
 def _ends_in_counts(values: Floats) -> bool:
@@ -144,18 +161,3 @@ def _look_like_ids(ends: Floats) -> bool:
     if not np.isfinite(ends).all() or (ends % 1).any():
         return False
     return len(np.unique(ends)) <= len(ends) + 1
-
-
-def _look_like_degrees(column: Floats) -> bool:
-    """Places in one region differ only in their last digits."""
-    if not np.isfinite(column).all() or column.max() > 180:
-        return False
-    has_decimals = (np.abs(column * 10 - np.rint(column * 10)) > 1e-6).mean() > 0.6
-    return bool(has_decimals and 0 < np.ptp(column) < 0.3 * column.min())
-
-
-def _doubt(grid: Grid, doubt: str, remedy: str) -> InputError:
-    return grid.source.error(
-        f"{doubt}. If so, use {remedy}. If these are all distances, set "
-        f"{flag('input_format', 'matrix')}."
-    )

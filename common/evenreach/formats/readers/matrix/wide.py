@@ -2,22 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from evenreach.errors import name_some
+from evenreach.errors import InputError, name_some
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.matrix.doubts import doubt_about
+from evenreach.formats.readers.matrix.evidence import Block
 from evenreach.formats.readers.matrix.labels import has_sibling, numbers_from_start
 from evenreach.formats.readers.matrix.layout import Layout, find_layout
-from evenreach.formats.readers.matrix.margins import check_margins, take_weights
+from evenreach.formats.readers.matrix.margins import check_margins, find_margin, take_weights
 from evenreach.formats.readers.places.places_file import read_places
 from evenreach.formats.source import counted, quote
 from evenreach.formats.tables import names
-from evenreach.formats.tables.cells import clean, is_text
+from evenreach.formats.tables.cells import as_number, clean, is_text
 from evenreach.formats.tables.records import Records
 from evenreach.formats.tables.table import CELLS_AT_ONCE, Row, Table, extent
 from evenreach.numbers import Floats
@@ -29,6 +31,7 @@ _FOR_A_DISTANCE = re.compile(
     r"|no[ _]?(?:route|path|road|data)\w*|not[ _](?:found|reachable)",
     re.I,
 )
+_SITE_LABEL = re.compile(r"(site|station|stn|facility|candidate|depot|base)(?![a-z]{2})", re.I)
 _KINDS = {
     (True, True): "a labelled matrix",
     (True, False): "a matrix with column labels",
@@ -57,9 +60,18 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     details = _detail_columns(header, columns, data) if header else []
     columns = sorted(set(columns) - set(details))
     if not columns:
-        raise source.error("It has no columns of distances.")
+        raise source.error(
+            "It has no columns of distances, and no coordinates. If it lists places, add the "
+            f"columns lat and lon, or name them with {flag('columns')}."
+        )
 
-    values, row_ids = _read_cells(table, layout, columns, ignored)
+    try:
+        values, row_ids = _read_cells(table, layout, columns, ignored)
+        _check_unique(table, row_ids or [], "rows", ignored)
+    except InputError as error:
+        # The fault of a cell is beside the point if the table is no matrix.
+        doubt = doubt_about(source, _first_rows(layout, data, columns, details), columns[0] + 1)
+        raise (doubt if doubt and not expect_ids else error) from None
     if row_ids and ignored:
         unused -= {label.casefold() for label in row_ids}
         row_ids = [label for label in row_ids if label.casefold() not in ignored]
@@ -70,8 +82,7 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     if header is None:
         values = _without_empty_edge(values, max(map(extent, data)) - first)
     column_ids = [header[n] for n in columns] if header else None
-    for ids, word in ((row_ids, "rows"), (column_ids, "columns")):
-        _check_unique(table, ids or [], word)
+    _check_unique(table, column_ids or [], "columns", ignored)
     rows, across = Places(source, len(values), row_ids), Places(source, values.shape[1], column_ids)
     if details and not ignored:
         rows = _with_details(table, layout, details, rows)
@@ -80,9 +91,67 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     grid = Grid(source, _KINDS[bool(header), layout.has_row_labels], values, rows, across)
     if header and layout.has_row_labels:
         grid.rows_are = _rows_by_corner(header[0])
+    if (
+        column_ids
+        and _are_called_sites(column_ids)
+        and not _are_called_sites([*(row_ids or ()), *(header or [""])[:1]], any)
+    ):
+        grid.likely_rows = (
+            "sites" if set(column_ids) & set(row_ids or ()) or _is_bare_square(grid) else "users"
+        )
     take_weights(grid)
+    texts = sum(not names.is_among((header or [])[n], names.DETAILS) for n in details)
+    grid.doubt = doubt_about(source, _block(grid, texts), layout.left + columns[0] + 1)
+    if grid.doubt and not expect_ids:
+        raise grid.doubt
+    _show(grid, layout, data, columns, details)
     check_margins(grid)
     return grid
+
+
+def _block(grid: Grid, text_columns: int) -> Block:
+    """Without one column of demand or totals, of which `check_margins` asks more to the point."""
+    values, labels = grid.values, grid.columns.ids
+    margin = find_margin(grid)
+    if labels and margin and margin[0] and len(labels) > 2:
+        # Only the first columns are looked at, so there is no need to copy the rest.
+        kept = [n for n, label in enumerate(labels[:100]) if label != margin[1]]
+        values, labels = values[:, kept], [labels[n] for n in kept]
+    return Block(values, labels, grid.rows.ids, text_columns, grid.source.no_route)
+
+
+def _first_rows(
+    layout: Layout, data: list[list[str]], columns: list[int], details: list[int]
+) -> Block:
+    probed = columns[:100]
+    values = [[as_number(row[n]) if n < len(row) else np.nan for n in probed] for row in data]
+    labels = layout.header and [layout.header[n] for n in probed]
+    row_labels = [row[0] for row in data if row] if layout.has_row_labels else None
+    return Block(np.array(values), labels, row_labels, len(details))
+
+
+def _show(
+    grid: Grid, layout: Layout, data: list[list[str]], columns: list[int], details: list[int]
+) -> None:
+    source = grid.source
+    header = layout.header or [str(n + 1) for n in range(columns[-1] + 1)]
+    source.show(header[: max(extent(header), columns[-1] + 1)], data)
+    source.found.kind = "matrix"
+    used = {title: role for role, title in grid.rows.columns.items()}
+    roles = {n: used[quote(header[n])] for n in details if quote(header[n]) in used}
+    kept = set(grid.columns.ids or header)
+    roles |= {n: "distance" if header[n] in kept else "weight" for n in columns}
+    source.assign(roles | ({0: "id"} if layout.has_row_labels else {}))
+
+
+def _are_called_sites(
+    labels: list[str], how_many: Callable[[Iterable[object]], bool] = all
+) -> bool:
+    return how_many(_SITE_LABEL.match(label) for label in labels[:200])
+
+
+def _is_bare_square(grid: Grid) -> bool:
+    return grid.rows.ids is None and grid.rows.count == grid.columns.count
 
 
 def _detail_columns(header: list[str], columns: list[int], data: list[list[str]]) -> list[int]:
@@ -117,9 +186,9 @@ def _with_details(table: Table, layout: Layout, details: list[int], rows: Places
     columns = [layout.left + n for n in details]
 
     def scan() -> Iterator[Row]:
-        for number, cells in table.rows(layout.start):
+        for line, cells in table.rows(layout.start):
             # The row's number keeps a row whose details are all empty.
-            yield number, [str(number), *(cells[column] for column in columns)]
+            yield line, [str(line), *(cells[column] for column in columns)]
 
     header = ["line", *(labels[n] for n in details)]
     records = Records(replace(table, scan=scan), header, 0)
@@ -213,7 +282,8 @@ def _without_empty_edge(values: Floats, used: int) -> Floats:
     return values[:, :width]
 
 
-def _check_unique(table: Table, ids: list[str], word: str) -> None:
+def _check_unique(table: Table, ids: list[str], word: str, ignored: set[str]) -> None:
+    ids = [id_ for id_ in ids if id_.casefold() not in ignored] if ignored else ids
     if len(set(ids)) < len(ids):
         repeated = [id_ for id_, count in Counter(ids).items() if count > 1]
         raise table.source.error(

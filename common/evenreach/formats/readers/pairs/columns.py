@@ -1,15 +1,21 @@
 """Rows of origin, destination and cost, which long tables and edge lists share."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
+from evenreach.errors import name_some
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
+from evenreach.formats.readers.pairs.shape import any_records, find_shape
 from evenreach.formats.tables import names
 from evenreach.formats.tables.cells import clean, is_number, is_text, whole
-from evenreach.formats.tables.records import Records, find_header, unnamed
+from evenreach.formats.tables.profile import Profile
+from evenreach.formats.tables.records import Records, find_header
 from evenreach.formats.tables.table import Table, extent
 from evenreach.numbers import Floats, Ints
 
@@ -57,17 +63,35 @@ def find_pairs(table: Table, *, certain: bool) -> Records | None:
         return records
     rows = [cells[: extent(cells)] for _, cells in table.head]
     body = rows[1:] or rows
-    has_header = len(rows) > 1 and not any(map(is_number, rows[0]))
     two_ids = all(len(row) in (2, 3) and is_text(row[0]) and is_text(row[1]) for row in body)
     costs = [row[2] for row in body if len(row) == 3]
-    # Without a name to go by, only an origin that recurs sets this apart from a list of places.
-    if certain or (two_ids and any(map(is_number, costs)) and len(body) > 1):
-        return (has_header and find_header(table, lambda each: len(each.header))) or unnamed(table)
-    return None
+    if not certain and not (two_ids and any(map(is_number, costs)) and len(body) > 1):
+        return None
+    records = any_records(table)
+    return records if certain or _are_unnamed_pairs(records) else None
+
+
+def _are_unnamed_pairs(records: Records) -> bool:
+    """Without names to go by, only ids that recur set pairs apart from a list of places."""
+    if extent(records.header) != 3:
+        return False
+    rows = [cells for _, cells in islice(records.table.rows(records.start), 5000) if len(cells) > 1]
+    first, second = ({cells[end].strip() for cells in rows} for end in (0, 1))
+    recur = (len(first) < len(rows) and len(second) < len(rows)) or bool(first & second)
+    is_named = names.is_among(records.header[2], names.COST)
+    described = names.attributes_among(records.header[: 2 if is_named else 3])
+    described = [
+        n for n in described if not names.simplify(records.header[n]).endswith(("id", "code"))
+    ]
+    is_amount = names.is_among(records.header[2], names.WEIGHT)
+    are_codes = Profile.of(records.sample(2)).are_codes and not is_named
+    is_one_site = is_named and len(first) == 1
+    distinct = len({(cells[0], cells[1]) for cells in rows}) > 0.9 * len(rows)
+    return (recur or is_one_site) and distinct and not (described or is_amount or are_codes)
 
 
 def _header_score(records: Records) -> int:
-    origins, destinations = _named_ends(records)
+    origins, destinations = named_ends(records)
     if not destinations or len(records.header) < 3:
         return 0
     options = records.source.options
@@ -86,7 +110,7 @@ def _header_score(records: Records) -> int:
     return 1 + bool(origins) if firsts and is_clear else 0
 
 
-def _named_ends(records: Records) -> tuple[list[int], list[int]]:
+def named_ends(records: Records) -> tuple[list[int], list[int]]:
     options = records.source.options
     kinds = ((names.TAIL, names.HEAD), (names.ORIGIN, names.DESTINATION), (names.SITE, names.USER))
     # O and D, or U and V, can also be two of a matrix's lettered columns.
@@ -114,7 +138,7 @@ def _text_columns(records: Records, taken: Sequence[int]) -> list[int]:
 
 def choose_ends(records: Records) -> tuple[list[int], list[int]]:
     """The columns that may hold origins and destinations, best first."""
-    origins, destinations = _named_ends(records)
+    origins, destinations = named_ends(records)
     if (named := records.named("origin_column")) is not None:
         origins = [named]
     if (named := records.named("destination_column")) is not None:
@@ -123,6 +147,10 @@ def choose_ends(records: Records) -> tuple[list[int], list[int]]:
         origins = texts
     if not origins and not destinations and extent(records.header) == 3:
         origins, destinations = [0], [1]
+    if not (origins and destinations) and (shape := find_shape(records)):
+        ends = (shape.origin, shape.destination)
+        origins = origins or [n for n in ends if n not in destinations][:1]
+        destinations = destinations or [n for n in ends if n not in origins][:1]
     if not origins or not destinations or origins[0] == destinations[0]:
         raise records.source.error(
             f"Say which of the columns {records.listed(range(len(records.header)))} hold the two "
@@ -144,6 +172,7 @@ def choose_cost(records: Records, ends: Sequence[int]) -> int:
         return total[0]
     free = [n for n in range(len(records.header)) if n not in ends and records.header[n]]
     unknown = [n for n in free if records.is_numeric(n) and not _is_named(records, n)]
+    unknown = [n for n in unknown if not Profile.of(records.sample(n)).counts_rows] or unknown
     costs = [n for n in records.find_all(names.COST) if n in free and not _is_words(records, n)]
     if costs:
         # Decimals are the mark of a measurement, whatever its column is called.
@@ -154,7 +183,11 @@ def choose_cost(records: Records, ends: Sequence[int]) -> int:
         costs = costs or [n for n in records.find_all(names.COST) if n in free]
     if len(costs) != 1:
         doubt = f"The columns {records.listed(costs)} could each" if costs else "No column seems to"
-        raise records.source.error(f"{doubt} be the cost. Name it with {flag('cost_column')}.")
+        offered = costs or [n for n in free if records.is_numeric(n)]
+        advice = f" Name it with {flag('cost_column')}." * (not offered)
+        raise records.source.question(
+            f"{doubt} be the cost.{advice}", *records.choices("cost_column", offered, "the cost")
+        )
     return costs[0]
 
 
@@ -193,6 +226,7 @@ def read_pairs(
             source.check(len(known), "different ids", "max_edges")
     all_lines = np.concatenate(line_blocks)
     chosen = []
+    spelled: dict[str, str] = {}
     for side in ends:
         options = [_tidy(column, seen.pop(column), codes.pop(column)) for column in side]
         # Names can repeat or be missing where ids do not.
@@ -201,8 +235,10 @@ def read_pairs(
             row = int(np.argmax(best.codes == best.ids.index("")))
             where = records.locator(all_lines, best.column)(row)
             raise source.error("The id is missing. Fill it in, or remove the row.", where)
-        chosen.append(best)
+        chosen.append(_in_one_case(records, best, spelled))
     values = {column: gathered.finish() for column, gathered in numbers.items()}
+    records.show()
+    source.assign({chosen[0].column: "origin", chosen[1].column: "destination", cost: "cost"})
     return Pairs(records, chosen[0], chosen[1], cost, values, all_lines)
 
 
@@ -210,6 +246,23 @@ def _tidy(column: int, spellings: dict[str, int], blocks: list[Ints]) -> Ends:
     """Spellings that differ only in stray spaces or a final .0 are one id."""
     ids, merged = merge_spellings(map(clean, spellings))
     return Ends(column, ids, merged[np.concatenate(blocks)])
+
+
+def _in_one_case(records: Records, ends: Ends, spelled: dict[str, str]) -> Ends:
+    """SEVER and Sever. `spelled` keeps the first spelling of each id, from one end to the other."""
+    source = records.source
+    if source.options.ignore_case:
+        ids, merged = merge_spellings(spelled.setdefault(id_.casefold(), id_) for id_ in ends.ids)
+        return Ends(ends.column, ids, merged[ends.codes])
+    if source.options.ignore_case is None and len(set(map(str.casefold, ends.ids))) < len(ends.ids):
+        counts = Counter(map(str.casefold, ends.ids))
+        alike = sorted((id_ for id_ in ends.ids if counts[id_.casefold()] > 1), key=str.casefold)
+        raise source.question(
+            f"In {records.title(ends.column)}, {name_some(alike, 4)} differ only in case.",
+            Answer("they are the same place", {"ignore_case": "true"}),
+            Answer("they are different places", {"ignore_case": "false"}),
+        )
+    return ends
 
 
 def merge_spellings(written: Iterable[str]) -> tuple[list[str], Ints]:

@@ -1,17 +1,18 @@
 """A row for each origin and destination, as from ArcGIS, QNEAT3 and r5py."""
 
-from collections import Counter
-
 import numpy as np
 
-from evenreach.errors import name_some
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.pairs.arcgis import names_of_ends
 from evenreach.formats.readers.pairs.columns import QNEAT3_PARTS, Ends, Pairs
+from evenreach.formats.readers.places.roles import ask_for_weights, spare_numbers
 from evenreach.formats.source import quote
 from evenreach.formats.tables import names
 from evenreach.formats.tables.records import Records
 from evenreach.numbers import Floats
+from evenreach.schemas.limits import MAX_NAME_LENGTH
 
 
 def extra_columns(records: Records, taken: list[int]) -> list[int]:
@@ -40,18 +41,19 @@ def read_long_table(pairs: Pairs) -> Grid:
             pairs.where(row),
         )
     pairs.note_columns()
-    for ids in (rows, columns):
-        spellings = Counter(id_.casefold() for id_ in ids)
-        if len(spellings) < len(ids):
-            alike = [id_ for id_ in ids if spellings[id_.casefold()] > 1]
-            source.note(
-                f"{name_some(alike, 4)} differ only in case, and count as different places."
-            )
     sides = Places(source, len(rows), rows), Places(source, len(columns), columns)
+    if rows is origins.ids and (called := names_of_ends(pairs)):
+        for side, each in zip(sides, called, strict=True):
+            side.values["name"] = [name[:MAX_NAME_LENGTH] for name in each]
+        source.assign({pairs.records.matching("name")[0]: "name"})
+    source.found.kind = "long"
     grid = Grid(source, "a long table", values, *sides, words=("origins", "destinations"))
     if names.is_among(pairs.records.header[destinations.column], names.SITE):
         grid.rows_are = "users"
     _add_weights(pairs, grid)
+    unused = [n for n, column in enumerate(source.found.columns) if column.role is None]
+    costless = [n for n in unused if not names.is_among(pairs.records.header[n], names.COST)]
+    grid.columns.spare = spare_numbers(pairs.records, costless)
     return grid
 
 
@@ -85,10 +87,7 @@ def _add_weights(pairs: Pairs, grid: Grid) -> None:
     if not found:
         return
     if len(found) > 1:
-        raise source.error(
-            f"The columns {records.listed(found)} could each be the weight. Name one, or none, "
-            f"with {flag('weight_column')}."
-        )
+        raise ask_for_weights(records, found)
     title, weights = records.title(found[0]), pairs.numbers[found[0]]
     ends = {"sites": (pairs.destinations, grid.columns), "users": (pairs.origins, grid.rows)}
     fitting = {
@@ -100,6 +99,7 @@ def _add_weights(pairs: Pairs, grid: Grid) -> None:
     if rows_are in fitting:
         side = ends[rows_are][1]
         side.values["weight"], side.columns["weight"] = fitting[rows_are].tolist(), title
+        source.assign({found[0]: "weight"})
         if len(fitting) == 1:
             grid.rows_are = rows_are
     elif source.options.weight_column:
@@ -132,8 +132,11 @@ def _check_qneat3(pairs: Pairs) -> None:
     entry, network, exit_ = (pairs.numbers[part] for part in parts)
     agrees = np.isclose(entry + network + exit_, pairs.costs, rtol=1e-3, atol=0.02)
     if (wrong := ~agrees & ~(np.isnan(network) & np.isnan(pairs.costs))).any():
-        raise pairs.records.source.error(
-            "total_cost is not the sum of entry_cost, network_cost and exit_cost. Say which to "
-            f"trust with {flag('cost_column', 'total_cost|network_cost')}.",
-            pairs.where(int(wrong.argmax())),
+        raise pairs.records.source.question(
+            "total_cost is not the sum of entry_cost, network_cost and exit_cost.",
+            *(
+                Answer(f"{name} is the one to trust", {"cost_column": name})
+                for name in ("total_cost", "network_cost")
+            ),
+            where=pairs.where(int(wrong.argmax())),
         )

@@ -6,79 +6,69 @@ from typing import Any
 import numpy as np
 
 from evenreach.formats.options import flag
+from evenreach.formats.readers.places.roles import Columns
 from evenreach.formats.source import quote
 from evenreach.formats.tables import names
-from evenreach.formats.tables.cells import Kind, Locate, clean, is_missing
+from evenreach.formats.tables.cells import Kind, Locate, as_number, clean, is_missing
+from evenreach.formats.tables.locations import plain_degrees, split_locations
 from evenreach.formats.tables.records import Records
 from evenreach.numbers import Flags, Floats, Ints
-from evenreach.schemas.limits import MAX_CENTERS_AT_SITE, MAX_NAME_LENGTH, MAX_NUMBER
+from evenreach.schemas.limits import MAX_CENTERS_AT_SITE, MAX_ID_LENGTH, MAX_NAME_LENGTH, MAX_NUMBER
 
 _STATUSES = {
     **dict.fromkeys(("candidate", "optional", "allowed"), "candidate"),
     **dict.fromkeys(("required", "fixed", "mandatory"), "required"),
     **dict.fromkeys(("forbidden", "excluded", "prohibited"), "forbidden"),
 }
-_POINT = re.compile(r"(?:multi)?point\s*z?m?\s*\(+\s*([^\s(),]+)\s+([^\s(),]+)[^(),]*\)+", re.I)
 # A station holds a few vehicles. A larger `capacity` counts people, beds or calls.
 _MOST_VEHICLES = 30
 _RANGES = {"lat": 90.0, "lon": 180.0, "x": MAX_NUMBER, "y": MAX_NUMBER}
 _KINDS: dict[str, Kind] = {"lat": "degrees", "lon": "degrees", "x": "signed", "y": "signed"}
 
 
-class Columns:
-    """Chooses the column for each field that the places' roles have."""
-
-    def __init__(self, records: Records, roles: tuple[str, ...], axes: dict[str, int]) -> None:
-        self.records = records
-        found: dict[str, int | None] = dict(axes)
-        if roles != ("nodes",):
-            by_start = [n for n, name in enumerate(records.header) if name[:4].lower() == "name"]
-            found["name"] = next(iter(records.find_all(names.NAME) + by_start), None)
-            found["node"] = records.find(names.NODE)
-        if "users" in roles:
-            found["weight"] = self._weight()
-        if "sites" in roles:
-            found["status"] = records.find(names.STATUS)
-            found["max_centers"] = records.find(names.MAX_CENTERS)
-            found["current"] = records.find(names.CURRENT)
-            for status in ("required", "forbidden"):
-                found[status] = next(iter(records.matching(status)), None)
-        self.used = {field: column for field, column in found.items() if column is not None}
-
-    def _weight(self) -> int | None:
-        records = self.records
-        if name := records.source.options.weight_column:
-            return next(iter(records.matching(name)), None)
-        found = [column for column in records.find_best(names.WEIGHT) if records.sample(column)]
-        if len(found) > 1:
-            raise records.source.error(
-                f"The columns {records.listed(found)} could each be the weight. Name one, or none, "
-                f"with {flag('weight_column')}."
-            )
-        return found[0] if found else None
-
-
 def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> dict[str, list[Any]]:
     records = columns.records
     texts = {field: cells[column] for field, column in columns.used.items()}
     where = {field: records.locator(lines, column) for field, column in columns.used.items()}
-    if "wkt" in texts:
-        texts["x"], texts["y"] = _split_points(records, texts["wkt"], where["wkt"])
-        where["x"] = where["y"] = where["wkt"]
+    if "location" in texts:
+        split = split_locations(
+            records, columns.used["location"], texts["location"], where["location"]
+        )
+        texts |= split
+        where |= dict.fromkeys(split, where["location"])
+    for field in filter(texts.__contains__, ("lat", "lon")):
+        texts[field] = plain_degrees(texts[field])
     for field in ("max_centers", "current"):
         if field in texts:
             texts[field] = [_flag_as_count(cell) for cell in texts[field]]
 
+    if "target" in texts and "target" not in columns.named and not _are_targets(texts["target"]):
+        records.source.warn(
+            "unused_column",
+            f"{records.title(columns.used['target'])} does not give every user a target above 0, "
+            f"and was not used. To use it all the same, set {flag('target_column')}.",
+        )
+        del texts["target"]
+
     # All columns are gathered before any is finished, so that they share what they prove.
     gathered = {}
-    for field in (*_RANGES, "weight", "max_centers", "current"):
+    for field in (*_RANGES, "weight", "target", "delay", "max_centers", "current"):
         if field in texts:
             gathered[field] = records.table.numbers(_KINDS.get(field, "amount"))
             gathered[field].add(texts[field], where[field])
     numbers = {field: each.finish() for field, each in gathered.items()}
+    if records.source.options.crs and "lat" in numbers and (np.abs(numbers["lat"]) > 180).any():
+        # Exports keep the names lat and lon whatever the coordinate system is.
+        for old, new in (("lon", "x"), ("lat", "y")):
+            numbers[new], texts[new], where[new] = numbers.pop(old), texts[old], where[old]
+            if old in columns.used:
+                columns.used[new] = columns.used.pop(old)
     if "max_centers" in numbers and (numbers["max_centers"] > _MOST_VEHICLES).any():
         column = columns.used["max_centers"]
-        if names.simplify(records.header[column]) == "capacity":
+        if (
+            names.simplify(records.header[column]) == "capacity"
+            and "max_centers" not in columns.named
+        ):
             records.source.note(f"{records.title(column)} is too large to count vehicles: unused.")
             del numbers["max_centers"]
 
@@ -93,6 +83,8 @@ def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> d
     for field in ("name", "node"):
         if field in texts:
             values[field] = [clean(cell)[:MAX_NAME_LENGTH] or None for cell in texts[field]]
+    if "zone" in texts:
+        values["zone"] = [clean(cell)[:MAX_ID_LENGTH] or None for cell in texts["zone"]]
     _add_statuses(records, texts, where, values)
     return values
 
@@ -102,12 +94,12 @@ def _flag_as_count(cell: str) -> str:
     return "1" if word in names.YES else "0" if word and word in names.NO else cell
 
 
-def _split_points(records: Records, cells: list[str], where: Locate) -> tuple[list[str], list[str]]:
-    points = [_POINT.fullmatch(cell.strip()[:200]) for cell in cells]
-    for row, point in enumerate(points):
-        if not point and not is_missing(cells[row]):
-            raise records.source.error(f"{quote(cells[row])} is not one point.", where(row))
-    return [p[1] if p else "" for p in points], [p[2] if p else "" for p in points]
+def _are_targets(cells: list[str]) -> bool:
+    written = set(cells)
+    # 1,500 could be either of two numbers, and a column that nobody asked for must not ask.
+    plain = all(re.fullmatch(r"\s*\d+([.,](\d\d?|\d{4,}))?\s*", cell) for cell in written)
+    one_mark = len({mark for cell in written for mark in ".," if mark in cell}) < 2
+    return plain and one_mark and all(0 < as_number(cell) <= MAX_NUMBER for cell in written)
 
 
 def _check(field: str, values: Floats) -> tuple[Flags, str]:
@@ -115,8 +107,10 @@ def _check(field: str, values: Floats) -> tuple[Flags, str]:
         return ~(values <= MAX_NUMBER), (
             f"give a weight of 0 or more, or weigh all alike with {flag('weight_column', 'none')}."
         )
+    if field in ("target", "delay"):
+        return values > MAX_NUMBER, f"give a {field} of 0 or more, or leave the cell empty."
     if field in _RANGES:
-        advice = " Are lat and lon swapped? If they are in metres, call them x and y."
+        advice = f" Are lat and lon swapped? If they are in metres, set {flag('crs')}."
         most = _RANGES[field]
         return np.abs(
             values

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Content, Grid, Places, Roads
 from evenreach.formats.source import Source, counted
@@ -149,9 +150,11 @@ def _read_triples(source: Source, values: Floats) -> Content | None:
     is_clear = wanted == "edges" or (wanted is None and not numbered and count > 3)
     if is_clear and _are_nodes(rows[:, :2], 2**53):
         return _roads(source, "an edge list", rows)
-    raise source.error(
-        "Its rows could be id, x and y, or from, to and length. Say which with "
-        f"{flag('input_format', 'places|edges|matrix')}."
+    raise source.question(
+        "Its rows could be id, x and y, or from, to and length.",
+        Answer("each row is a point", {"input_format": "places"}),
+        Answer("each row is a road", {"input_format": "edges"}),
+        Answer("all its numbers are distances", {"input_format": "matrix"}),
     )
 
 
