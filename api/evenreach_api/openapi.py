@@ -10,6 +10,7 @@ import msgspec
 from flask_smorest import Api
 
 from evenreach.formats import ReadOptions
+from evenreach.formats.findings import Survey
 from evenreach.jobs.document import EventPage, Job, JobPage
 from evenreach.results.document import Result
 from evenreach.schemas.form import FORM_FIELDS
@@ -121,7 +122,7 @@ def create_api(app: flask.Flask, settings: Settings, *documents: type) -> Api:
         components.security_scheme("key", {"type": "http", "scheme": "bearer"})
     components.schema("Request", schema=RequestSchema)
     components.schema("Upload", _upload_schema())
-    answers = (Job, JobPage, EventPage, Result, problems.Problem, *documents)
+    answers = (Job, JobPage, EventPage, Result, Survey, problems.Problem, *documents)
     for name, schema in msgspec.json.schema_components(answers, ref_template=_REF)[1].items():
         for member in schema["properties"].values():
             _drop_false_items(member)

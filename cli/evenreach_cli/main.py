@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 # Each heading of the help, with the module that holds its commands.
 _GROUPS = (
     ("Plan", "commands.planning", ("solve", "evaluate", "example")),
+    ("Plan", "commands.read", ("read",)),
     ("Jobs on a service", "commands.jobs", ("submit", "status", "watch", "result")),
     ("Jobs on a service", "commands.jobs", ("cancel", "delete", "jobs")),
     ("Run the service", "service.commands", ("serve", "api", "worker")),
