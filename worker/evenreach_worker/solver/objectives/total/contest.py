@@ -1,6 +1,5 @@
 """Lowers a total: the search and the two trees take turns until the bounds meet."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,8 +17,10 @@ from evenreach_worker.solver.provers.total.tree import Tree
 from evenreach_worker.solver.search.total.annealing import Annealing
 from evenreach_worker.solver.search.total.walker import Walker
 
-# A part that is behind, or a search that finds nothing, pays this much more for its time.
-_BEHIND_PRICE = 4
+# What the parts pay for their time. At this gap, the search pays as much as a tree.
+_EVEN_GAP, _LEAST_PRICE, _MOST_PRICE = 0.02, 0.1, 2.0
+# A tree pays more while the other leads, or while branching has closed little of its gap.
+_BEHIND_PRICE, _SOME_HEADWAY = 6.0, 0.05
 _TREE_MEMORY_SHARE = 1 / 16
 
 
@@ -37,7 +38,6 @@ class Contest:
     def __init__(self, task: Task, standing: Standing, total: Total) -> None:
         self._task, self._standing, self._total = task, standing, total
         self._memory = int(task.resources.memory_mb * 2**20 * _TREE_MEMORY_SHARE)
-        self._first_upper = math.inf
 
     @property
     def outgrown(self) -> bool:
@@ -65,25 +65,30 @@ class Contest:
         """After `open`: go on until the standing is done or the lists are outgrown."""
         if self._over:
             return
-        standing = self._standing
-        search, linear = self._new_search(), self._new_linear_tree()
-        debts = dict.fromkeys(("search", "ascent", "linear"), 0.0)
-        live, upper = np.count_nonzero(standing.limits.upper), standing.upper
+        standing, debts = self._standing, [0.0, 0.0, 0.0]
         while not self._over:
-            if np.count_nonzero(standing.limits.upper) < live / 2 or standing.upper < upper / 4:
-                # A model of the sites that are left is so much faster that starting again pays.
-                search, linear = self._new_search(), self._new_linear_tree()
-                live, upper = np.count_nonzero(standing.limits.upper), standing.upper
-                continue
-            parts = {"search": search, "ascent": self._tree, "linear": linear}
-            name = min((name for name in parts if parts[name] is not None), key=debts.__getitem__)
-            part = parts[name]
-            before = part.seconds
-            part.step()
-            price = 1.0
-            if name != "search" and linear is not None and not linear.at_root:
-                price = _BEHIND_PRICE if part.bound < standing.lower else 1.0
-            debts[name] += price * (part.seconds - before) + 1e-6
+            live, upper = np.count_nonzero(standing.limits.upper), standing.upper
+            search, linear = self._new_search(), self._new_linear_tree()
+            parts: list[Annealing | Tree] = [search, self._tree, *filter(None, [linear])]
+            # A model of the sites that are left is so much faster that starting again pays.
+            while np.count_nonzero(standing.limits.upper) > live / 2 and standing.upper > upper / 4:
+                if self._over:
+                    return
+                turn = min(range(len(parts)), key=debts.__getitem__)
+                part, before = parts[turn], parts[turn].seconds
+                part.step()
+                debts[turn] += self._price(part) * (part.seconds - before)
+
+    def _price(self, part: Annealing | Tree) -> float:
+        """The wider the gap, the less hope of a proof, and the more there is to find."""
+        standing = self._standing
+        if isinstance(part, Annealing):
+            gap = max(1 - standing.lower / standing.upper, 1e-9) if standing.upper else 1.0
+            return min(max(_EVEN_GAP / gap, _LEAST_PRICE), _MOST_PRICE) * part.staleness
+        if part.at_root:
+            return 1.0
+        behind = part.bound < standing.lower or part.headway < _SOME_HEADWAY
+        return _BEHIND_PRICE if behind else 1.0
 
     @property
     def _over(self) -> bool:

@@ -147,7 +147,7 @@ def _add_gains(by_row: Lists, steps: bool, radii: Floats, weights: Floats, gains
                 if costs[entry] >= radius:
                     break
                 gains[sites[entry]] += weight * (radius - costs[entry])
-                work += 1
+                work += 3
         if steps and gain:
             for site in sites:
                 gains[site] += gain

@@ -22,8 +22,8 @@ _MOST_RUNS, _ROOT_ROUNDS, _NODE_ROUNDS = 2000, 100, 20
 _WORTH_A_ROUND = 0.05
 # The cap's rows may give at this price, so that the model always has a solution.
 _GIVING_COST = 100 * MODEL_COST
-_SECONDS_PER_PIVOT_ROW, _SECONDS_PER_PIVOT_ENTRY = 2e-8, 5e-10
-_SECONDS_PER_RUN, _SECONDS_PER_RUN_ENTRY = 1e-3, 5e-8
+_SECONDS_PER_PIVOT_ROW, _SECONDS_PER_PIVOT_ENTRY = 4e-8, 1.5e-9
+_SECONDS_PER_RUN, _SECONDS_PER_RUN_ENTRY = 2e-3, 1e-7
 
 
 class _Program(LinearProgram):

@@ -13,7 +13,7 @@ from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.model.total.standing import Standing
 
-_SECONDS_PER_NODE = 4e-4
+_SECONDS_PER_NODE = 8e-4
 _WHOLE = 1e-6
 
 
@@ -61,7 +61,7 @@ class Tree:
         self._numbers = itertools.count()
         # By side and site: the bound's rises for each center moved, and how many were seen.
         self._rises, self._seen = np.zeros((2, 2, rows.site_count))
-        self.at_root, self.nodes = True, 0
+        self.at_root, self.nodes, self._root_bound = True, 0, 0.0
 
     @property
     def seconds(self) -> float:
@@ -71,6 +71,12 @@ class Tree:
     def bound(self) -> float:
         waiting = self._waiting[0][0] if self._waiting else math.inf
         return min([waiting, *(node.bound for node in self._diving)])
+
+    @property
+    def headway(self) -> float:
+        """The share of the root's gap that branching has closed."""
+        gap = self._standing.cutoff - self._root_bound
+        return (self.bound - self._root_bound) / gap if gap > 0 else 1.0
 
     def step(self) -> None:
         node = self._diving.pop() if self._diving else heapq.heappop(self._waiting)[2]
@@ -99,6 +105,7 @@ class Tree:
         limits = limits.affordable(estimate.reduced_costs, standing.cutoff - estimate.bound)
         bound = max(node.bound, estimate.bound)
         if self.at_root:
+            self._root_bound = bound
             standing.narrow(limits)
         if estimate.final and (limits.lower < limits.upper).any():
             self.at_root = False

@@ -1,5 +1,7 @@
 """The part that finds plans: cools the best plan down again and again, each time more slowly."""
 
+import math
+
 import numpy as np
 
 from evenreach.numbers import Floats
@@ -7,10 +9,11 @@ from evenreach_worker.solver.model.total.standing import Standing
 from evenreach_worker.solver.search.total.walker import Walker
 
 # Temperatures, as shares of what a typical center saves.
-_HOT, _COLD = 0.04, 0.002
+_HOT, _COLD = 0.025, 0.002
 _FIRST_STAGES, _SLOWING = 8, 1.6
 _SWEEPS_PER_STAGE = 3
 _SHARE_FOR_HINTS = 0.25
+_FRESH_SECONDS = 0.05
 _SECONDS_PER_SCORED_PAIR = 1.5e-8
 
 
@@ -22,7 +25,7 @@ class Annealing:
         self._stages = float(_FIRST_STAGES)
         self._offered = np.inf
         self._hint: Floats | None = None
-        self._scoring_seconds = 0.0
+        self._scoring_seconds = self._found_at = 0.0
         for each in (walker, hinted):
             each.start_from(each.limits.nearest_to(standing.counts))
             each.descend(lambda: standing.done)
@@ -36,6 +39,11 @@ class Annealing:
     @property
     def cooled(self) -> bool:
         return not self._temperatures
+
+    @property
+    def staleness(self) -> float:
+        """From 1 while it finds better plans, up to 4."""
+        return min(4.0, math.sqrt(1 + self.seconds / (2 * self._found_at + _FRESH_SECONDS)))
 
     def step(self) -> None:
         standing, walker, hinted = self._standing, self._walker, self._hinted
@@ -58,7 +66,7 @@ class Annealing:
     def _offer(self, walker: Walker) -> None:
         cost, best = sum(walker.best_costs), walker.best
         if best is not None and cost < min(self._offered, self._standing.upper):
-            self._offered = cost
+            self._offered, self._found_at = cost, self.seconds
             self._standing.offer(best)
             pairs = best.sum() * len(self._standing.reach)
             self._scoring_seconds += 2 * _SECONDS_PER_SCORED_PAIR * pairs

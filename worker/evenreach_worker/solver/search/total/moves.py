@@ -235,4 +235,4 @@ def _book(trips: TripState, row: int, sign: float, gains: Floats) -> int:
             saved = pushed + slope * (radius - costs[entry])
             gains[sites[entry]] += weight * saved + penalty * min(saved, excess)
             entry += 1
-    return 3 * entry + 30
+    return 5 * entry + 40

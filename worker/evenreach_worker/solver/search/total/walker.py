@@ -10,8 +10,8 @@ from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.search.total import moves
 
-_SECONDS_PER_ENTRY = 1e-9
-_SECONDS_PER_CALL = 1e-4
+_SECONDS_PER_ENTRY = 1.4e-9
+_SECONDS_PER_CALL = 3e-4
 _NOISE_OFFSETS = 1 << 14
 _MOST_SWEEPS_DOWN = 8
 _PENALTY_GROWTH, _PENALTY_DECAY, _MOST_PENALTY = 1.6, 0.97, 1e9
