@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 from evenreach.distances import Metric
 from evenreach.numbers import Floats, Ints
 from evenreach.problem import Problem
+from evenreach.resolution import FINE_ENOUGH, SUM_NOISE
 
 _CELLS_AT_ONCE = 500_000
 _NEIGHBOURS_AT_ONCE = 64
@@ -32,11 +33,11 @@ def trips_in_blocks(
             points = problem.user_points[block]
             middle = points.mean(axis=0)
             # Far more than rounding can add to a trip, or the rule for numbers forgives.
-            margin = 1e-9 * np.abs(points).max()
+            margin = SUM_NOISE * np.abs(points).max()
             spread = np.linalg.norm(points - middle, axis=1).max() + margin
             away = np.linalg.norm(site_points - middle[:, np.newaxis], axis=0)
             least = metric.from_straight_line(np.maximum(away - spread, 0.0))
-            wanted = least <= radii[block].max() * (1 + 1e-9)
+            wanted = least <= radii[block].max() * (1 + FINE_ENOUGH)
             if nearest:
                 wanted |= away <= np.partition(away, nearest - 1)[nearest - 1] + 2 * spread
             near = sites[wanted]

@@ -7,7 +7,8 @@ import numpy as np
 
 from evenreach.numbers import Floats, Ints
 from evenreach.problem import Problem
-from evenreach_worker.solver.model.total.rows import spans
+from evenreach_worker.solver.backends.builder import runs
+from evenreach_worker.solver.model.slots import Slots
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +27,9 @@ class SiteLimits:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        upper = np.minimum(problem.capacity, np.maximum(problem.r, problem.current))
-        staying = 0
-        if problem.max_relocations is not None:
-            staying = max(0, int(problem.current.sum()) - problem.max_relocations)
-        size = min(problem.p or int(upper.sum()), int(upper.sum()))
-        return cls(problem.minimum, upper, problem.current, staying, size)
+        slots = Slots(problem)
+        size = min(problem.p or slots.slot_count, slots.slot_count)
+        return cls(problem.minimum, slots.room, problem.current, slots.staying, size)
 
     @property
     def most_new(self) -> int:
@@ -65,8 +63,7 @@ class SiteLimits:
 
     def nearest_to(self, shares: Floats | Ints) -> Ints:
         """A fractional plan, rounded to a full one within the limits."""
-        sites = np.repeat(np.arange(len(shares)), self.upper)
-        copies = spans(np.zeros_like(self.upper), self.upper)
+        sites, copies = runs(self.upper)
         demerits = np.where(copies < self.lower[sites], -np.inf, copies - shares[sites])
         order = np.argsort(demerits, kind="stable")
         new = (copies >= self.today[sites])[order]

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from evenreach.evaluation import score_plan
-from evenreach.events import Rounded
-from evenreach.numbers import SHARE_DECIMALS, Floats, Ints, complement, decimal_places
+from evenreach.events import StopReason
+from evenreach.numbers import SHARE_DECIMALS, Floats, Ints, complement
 from evenreach.plan import Plan
+from evenreach.resolution import FINE_ENOUGH, NOISE, ROUNDING, SUM_NOISE, common_grid
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 
-_NOISE = 2.0**-48
 # Bounds come from prices that are good to about 12 digits. They can tell two totals apart that
 # differ by the first share. Where totals can be closer, a proof stops at the second.
-_FINEST_GRANULE, _PRECISION = 1e-11, 1e-9
+_FINEST_GRANULE, _PRECISION = 12 * SUM_NOISE, FINE_ENOUGH / 1000
 
 
 class Standing:
@@ -33,10 +33,12 @@ class Standing:
         self.limits = limits
         self.reach = np.zeros(len(task.problem.users))
         self.hint: Floats | None = None
+        if task.start.centers is not None:
+            self.hint = np.bincount(task.start.centers, minlength=len(limits.upper)) * 1.0
         self.lower, self.upper = 0.0, math.inf
         assert task.reporter.plan is not None
         self._take(task.reporter.plan)
-        self.raise_lower(max(0.0, task.reporter.lower * (1 - 1e-13) - offset - self._rounding))
+        self.raise_lower(max(0.0, task.reporter.lower * (1 - NOISE) - offset - self._rounding))
 
     @property
     def cutoff(self) -> float:
@@ -74,22 +76,26 @@ class Standing:
         gap = max(0.0, self.upper - self.lower) + self._noise
         if self._exact:
             gap = 0.0 if self.closed else gap // self._granule * self._granule
-        if gap <= self._noise * 2:
+        if gap <= max(self._noise, self._rounding / 2):
             self._reporter.raise_lower(self.plan.objective)
+        elif self._rounding:
+            most = round(1 - self._offset - self.upper + gap + self._noise, SHARE_DECIMALS)
+            self._reporter.raise_lower(max(0.0, complement(most)))
         else:
-            bound = max(0.0, self._offset + self.upper - gap - self._exact * self._rounding / 1e3)
-            self._reporter.raise_lower(complement(_share(1 - bound)) if self._rounding else bound)
+            self._reporter.raise_lower(max(0.0, self._offset + self.upper - gap))
 
     def narrow(self, limits: SiteLimits) -> None:
         self.limits = self.limits.within(limits.lower, limits.upper)
         if not self.limits.possible:
             self.raise_lower(math.inf)
 
-    def claim_optimal(self) -> None:
-        self.raise_lower(self.lower)
-        gap = self.plan.objective - self._reporter.lower
-        self._reporter.emit(Rounded(float(f"{gap * 1.1:.2g}")))
-        self._reporter.claim_optimal()
+    def conclude(self) -> StopReason:
+        if self.closed:
+            self.raise_lower(self.lower)
+            self._reporter.claim_optimal()
+        if self._reporter.optimal:
+            return "finished"
+        return "gap" if self._reporter.close_enough else "time_limit"
 
     @property
     def _exact(self) -> bool:
@@ -98,7 +104,7 @@ class Standing:
 
     @property
     def _noise(self) -> float:
-        return _NOISE * (1.0 if self._rounding else self._offset + self.upper)
+        return 4 * ROUNDING * (1.0 if self._rounding else self._offset + self.upper)
 
     @property
     def _rounding(self) -> float:
@@ -130,20 +136,10 @@ def reach_of(plan: Plan) -> Floats:
     return np.asarray(used.max(axis=1, where=np.isfinite(used), initial=0.0))
 
 
-def _share(value: float) -> float:
-    return round(value, SHARE_DECIMALS)
-
-
 def _granule(task: Task) -> float:
-    """With short decimals throughout, any two objectives differ by a multiple of this. Else 0."""
+    """Any two objectives differ by a multiple of this. It is 0 if the input lies on no grid."""
     problem, scale = task.problem, task.scale
+    weight = common_grid(problem.weights) or 0.0
     if not problem.seeks_coverage:
-        return 0.0 if scale.resolution else float(scale.unit) * _grid(problem.weights)
-    q = np.array(problem.given_q or problem.q)
-    return _grid(problem.weights) * _grid(q) / math.fsum(problem.weights) / max(1.0, math.fsum(q))
-
-
-def _grid(values: Floats) -> float:
-    if (places := decimal_places(values)) is None:
-        return 0.0
-    return int(np.gcd.reduce(np.rint(values * 10.0**places).astype(np.int64))) / 10.0**places
+        return weight * scale.unit * scale.whole
+    return weight / math.fsum(problem.weights) * (common_grid(problem.coverage_q) or 0.0)

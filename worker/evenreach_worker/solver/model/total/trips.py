@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evenreach.numbers import Floats
+from evenreach.resolution import NOISE
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.blocks import trips_in_blocks
 from evenreach_worker.solver.model.total.rows import Lists, Rows
@@ -67,7 +68,7 @@ def list_trips(task: Task, size: int, reach: Floats) -> Trips | None:
     by_row = Lists.of(np.array(list(map(len, listed))), *map(np.concatenate, (listed, costs)))
     allowances = np.full(count, np.inf)
     if problem.max_disutility is not None:
-        allowances = problem.max_disutility * (1 + 1e-13) - q.sum() * shortest
+        allowances = task.cap * task.scale.unit * (1 + NOISE / 8) - q.sum() * shortest
     # No legal plan leaves a user short of centers, so any cost will do that steers the search.
     whole = np.flatnonzero(np.isinf(beyond))
     longest = np.array([costs[user].max(initial=0.0) for user in whole])

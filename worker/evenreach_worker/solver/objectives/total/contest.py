@@ -18,7 +18,7 @@ from evenreach_worker.solver.search.total.annealing import Annealing
 from evenreach_worker.solver.search.total.walker import Walker
 
 # What the parts pay for their time. At this gap, the search pays as much as a tree.
-_EVEN_GAP, _LEAST_PRICE, _MOST_PRICE = 0.02, 0.1, 2.0
+_EVEN_GAP, _LEAST_PRICE, _MOST_PRICE = 0.02, 0.1, 3.0
 # A tree pays more while the other leads, or while branching has closed little of its gap.
 _BEHIND_PRICE, _SOME_HEADWAY = 6.0, 0.05
 _TREE_MEMORY_SHARE = 1 / 16
@@ -54,7 +54,7 @@ class Contest:
             search.step()
         if self._over:
             return
-        self._ascent = Ascent(standing, rows)
+        self._ascent = Ascent(rows, standing.counts, standing.upper)
         self._tree = Tree(standing, rows, self._ascent, self._memory)
         while self._tree.at_root and not self._over:
             self._tree.step()
@@ -87,8 +87,8 @@ class Contest:
             return min(max(_EVEN_GAP / gap, _LEAST_PRICE), _MOST_PRICE) * part.staleness
         if part.at_root:
             return 1.0
-        behind = part.bound < standing.lower or part.headway < _SOME_HEADWAY
-        return _BEHIND_PRICE if behind else 1.0
+        behind = (standing.upper - part.bound) / (standing.upper - standing.lower or 1.0)
+        return min(max(behind, 1.0) ** 3, 30) * (3 if part.headway < _SOME_HEADWAY else 1)
 
     @property
     def _over(self) -> bool:
@@ -113,6 +113,7 @@ class Contest:
             return None
         standing, radii = self._standing, self._ascent.radii
         rows = self._total.rows.among(standing.limits.upper > 0)
+        self._ascent.keep_to(rows)
         starts, _, costs = rows.by_row
         within = np.count_nonzero(costs < np.repeat(radii.max(axis=1), np.diff(starts)))
         cuts = 1 if rows.steps else 3
@@ -122,7 +123,9 @@ class Contest:
         if size.megabytes > self._task.resources.memory_mb:
             return None
         cap = CapRows(self._task) if self._task.problem.serves_all and self._may_fail() else None
-        return Tree(standing, rows, Linear(standing, rows, radii, cap), self._memory)
+        return Tree(
+            standing, rows, Linear(rows, standing.limits, radii, standing.upper, cap), self._memory
+        )
 
     def _may_fail(self) -> bool:
         problem = self._task.problem

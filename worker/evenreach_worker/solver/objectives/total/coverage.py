@@ -7,7 +7,7 @@ import numpy as np
 
 from evenreach.errors import name_some
 from evenreach.evaluation import score_plan
-from evenreach.events import InputWarning, Rounded, StopReason
+from evenreach.events import InputWarning, StopReason
 from evenreach.numbers import Ints
 from evenreach.plan import Plan
 from evenreach.problem import Problem
@@ -18,7 +18,7 @@ from evenreach_worker.solver.model.total.standing import Standing, reach_of
 from evenreach_worker.solver.model.total.steps import Steps, list_steps
 from evenreach_worker.solver.model.total.trips import list_trips
 from evenreach_worker.solver.objectives.total.contest import Contest, Total
-from evenreach_worker.solver.objectives.total.minsum import conclude, ensure_plan
+from evenreach_worker.solver.objectives.total.minsum import ensure_plan
 from evenreach_worker.solver.search.total.ties import break_ties
 from evenreach_worker.solver.search.total.walker import Walker
 
@@ -29,7 +29,6 @@ _MOST_IDS = 100
 
 def solve_max_coverage(task: Task) -> StopReason:
     reporter = task.reporter
-    reporter.emit(Rounded(0.0))
     if task.problem.serves_all and not ensure_plan(task):
         return "finished" if reporter.settled else "time_limit"
     if (steps := list_steps(task)) is None:
@@ -38,7 +37,7 @@ def solve_max_coverage(task: Task) -> StopReason:
     deadline = reporter.deadline
     reporter.deadline = before_ties(deadline)
     standing = cover(task, steps)
-    reason = conclude(task, standing)
+    reason = standing.conclude()
     reporter.deadline = deadline
     lower_the_mean(task, steps, standing.plan)
     return reason

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenreach.errors import name_some
-from evenreach.events import Event, ProvenInfeasible, Rounded, StopReason
+from evenreach.events import Event, ProvenInfeasible, StopReason
 from evenreach.numbers import SHARE_DECIMALS, Ints, complement
 from evenreach.problem import Problem
 from evenreach_worker.solver.model.reporter import Reporter
@@ -21,7 +21,7 @@ from evenreach_worker.solver.objectives.total.coverage import (
     warn_of_unreached,
 )
 from evenreach_worker.solver.objectives.total.minsum import ensure_plan
-from evenreach_worker.solver.objectives.worst_case.solve import solve_by_engine
+from evenreach_worker.solver.objectives.worst_case.solve import solve_worst_case
 
 # The share of the time that may go to the fewest centers for the cap alone.
 _CAP_SHARE = 0.3
@@ -29,7 +29,6 @@ _CAP_SHARE = 0.3
 
 def solve_fewest_covering(task: Task) -> StopReason:
     reporter = task.reporter
-    reporter.emit(Rounded(0.0))
     if (steps := list_steps(task)) is None:
         return "time_limit"
     warn_of_unreached(task, steps.unreached)
@@ -109,7 +108,7 @@ class _Bisection:
         )
         events: list[Event] = []
         task = self._aside(replace(self._task.problem, min_coverage=None), deadline, events)
-        solve_by_engine(task)
+        solve_worst_case(task)
         for event in events:
             if isinstance(event, ProvenInfeasible):
                 self._reporter.claim_infeasible(event.reason, event.unserved)
@@ -121,7 +120,7 @@ class _Bisection:
         """A task whose plans and bounds are not the user's."""
         options = replace(self._task.options, gap=0.0)
         emit = (lambda _: None) if events is None else events.append
-        reporter = Reporter(problem, options, deadline, emit, self._task.scale.resolution)
+        reporter = Reporter(problem, options, deadline, emit, self._task.scale)
         return replace(self._task, problem=problem, options=options, reporter=reporter)
 
     def _report_out_of_reach(self, most: float) -> None:

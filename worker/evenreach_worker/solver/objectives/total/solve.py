@@ -14,6 +14,3 @@ def solve_total(task: Task) -> StopReason:
     if task.problem.objective == "max_coverage":
         return solve_max_coverage(task)
     return solve_fewest_covering(task)
-
-
-__all__ = ["solve_minsum", "solve_total"]

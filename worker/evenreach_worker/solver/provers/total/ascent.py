@@ -7,10 +7,9 @@ volume algorithm", Mathematical Programming 87 (2000).
 
 import numpy as np
 
-from evenreach.numbers import Floats
+from evenreach.numbers import Floats, Ints
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Lists, Rows
-from evenreach_worker.solver.model.total.standing import Standing
 from evenreach_worker.solver.provers.total import climb
 from evenreach_worker.solver.provers.total.tree import Estimate
 
@@ -18,16 +17,19 @@ _SECONDS_PER_ENTRY = 1e-9
 _SECONDS_AT_ONCE = 0.03
 _FIRST_PACE, _LEAST_PACE, _PATIENCE, _MOST_STEPS = 0.2, 2e-4, 12, 4000
 _NODE_PACE, _NODE_LEAST_PACE, _NODE_PATIENCE, _NODE_STEPS = 0.1, 5e-3, 4, 80
+_MEMORY = _NODE_MEMORY = 0.1
+_OVERSHOOT = 1.01
 
 
 class Ascent:
     """Ignores the cap. `radii` are the best that it has found for the whole problem."""
 
-    def __init__(self, standing: Standing, rows: Rows) -> None:
-        self._standing, self._rows = standing, rows
+    def __init__(self, rows: Rows, counts: Ints, upper: float) -> None:
+        """Starts from a good plan, which costs at most `upper`."""
+        self._rows, self._upper = rows, upper
         ranks, weights = rows.terms()
-        nearest = rows.nearest(standing.counts)[:, ranks - 1]
-        widest = widest_radii(rows, standing.upper)
+        nearest = rows.nearest(counts)[:, ranks - 1]
+        widest = widest_radii(rows, upper)
         self.radii: Floats = np.minimum(nearest, widest)
         strides = np.ones(len(widest)) if rows.steps else _strides(rows, self.radii)
         self._terms = climb.Terms(ranks, weights, widest, strides)
@@ -35,27 +37,38 @@ class Ascent:
         self._root: climb.Climb | None = None
         self._steps, self._batch, self.seconds = 0, 1, 0.0
 
-    def estimate(self, limits: SiteLimits, radii: Floats | None, at_root: bool) -> Estimate:
-        if not at_root:
-            assert radii is not None
+    def keep_to(self, rows: Rows) -> None:
+        """The same rows with fewer sites are faster."""
+        self._rows = rows
+
+    def estimate(self, limits: SiteLimits, cutoff: float, radii: Floats | None) -> Estimate:
+        if radii is not None:
             state = climb.begin(radii, len(limits.upper), _NODE_PACE)
-            self._climb(state, limits, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE))
+            self._climb(
+                state, limits, cutoff, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE, _NODE_MEMORY)
+            )
             return self._estimate(state, limits, final=True)
         if self._root is None:
             self._root = climb.begin(self.radii, len(limits.upper), _FIRST_PACE)
-        seconds = self._climb(self._root, limits, (self._batch, _PATIENCE, _LEAST_PACE))
+        seconds = self._climb(
+            self._root, limits, cutoff, (self._batch, _PATIENCE, _LEAST_PACE, _MEMORY)
+        )
         self._steps, self.radii = self._steps + self._batch, self._root.radii
         self._batch = int(np.clip(self._batch * _SECONDS_AT_ONCE / seconds, 10, 100))
         final = self._root.figures[climb.PACE] < _LEAST_PACE or self._steps >= _MOST_STEPS
         return self._estimate(self._root, limits, final=bool(final))
 
     def _climb(
-        self, state: climb.Climb, limits: SiteLimits, effort: tuple[int, int, float]
+        self,
+        state: climb.Climb,
+        limits: SiteLimits,
+        cutoff: float,
+        effort: tuple[int, int, float, float],
     ) -> float:
-        rows, standing = self._rows, self._standing
+        rows = self._rows
         climb.keep_sites(rows.by_row, limits.upper, self._kept)
         rules = (limits.lower, limits.upper, limits.today, limits.size, limits.most_new)
-        aim = (standing.cutoff, min(standing.upper, 1.5 * standing.cutoff) * 1.01)
+        aim = (cutoff, max(cutoff * _OVERSHOOT, self._upper / 100))
         lists = (self._kept, rows.by_site, rows.steps)
         work = climb.climb(state, self._terms, lists, rules, aim, effort)
         seconds = _SECONDS_PER_ENTRY * (work + len(rows.by_row.members))
@@ -66,7 +79,7 @@ class Ascent:
         # One more center pushes out the poorest of the relaxed plan; one less lets in the richest.
         gains, counts = state.gains, state.counts
         rising, falling = counts < limits.upper, counts > limits.lower
-        poorest = gains.min(where=falling, initial=2 * self._standing.upper + gains.max())
+        poorest = gains.min(where=falling, initial=2 * self._upper + gains.max())
         richest = gains.max(where=rising, initial=0.0)
         reduced = np.maximum(poorest - gains, 0.0) * ~falling
         reduced -= np.maximum(gains - richest, 0.0) * ~rising

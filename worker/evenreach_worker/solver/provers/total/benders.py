@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from evenreach.numbers import Flags, Floats, Ints
+from evenreach.resolution import SUM_NOISE
 from evenreach_worker.solver.backends.compiled import unmanaged
 from evenreach_worker.solver.model.total.rows import Lists, Rows, spans
 from evenreach_worker.solver.provers.total.ascent import widest_radii
@@ -110,7 +111,7 @@ def _deepest(
         radius, gathered, saved = widest[term], 0.0, 0.0
         for entry in range(starts[row], starts[row + 1]):
             gathered += shares[sites[entry]]
-            if gathered > rank - 1e-9:
+            if gathered > rank - SUM_NOISE:
                 radius = min(radius, costs[entry])
                 break
         for entry in range(starts[row], starts[row + 1]):

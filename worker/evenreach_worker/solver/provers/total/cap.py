@@ -3,22 +3,23 @@
 import numpy as np
 
 from evenreach.numbers import Floats
+from evenreach.resolution import FINE_ENOUGH
 from evenreach_worker.solver.backends.builder import Cut
-from evenreach_worker.solver.model.clauses import Clauses
-from evenreach_worker.solver.model.rankings import Rankings
-from evenreach_worker.solver.model.scaling import CEILING
+from evenreach_worker.solver.model.audit import Audit
+from evenreach_worker.solver.model.covering.by_site import SiteClauses
+from evenreach_worker.solver.model.covering.finder import ClauseFinder
+from evenreach_worker.solver.model.neighbours import Neighbours
 from evenreach_worker.solver.model.task import Task
 
 
 class CapRows:
     def __init__(self, task: Task) -> None:
-        cap = task.problem.max_disutility
-        self._cap = CEILING if cap is None else task.scale.at_most(cap)
-        self._rankings = Rankings(task)
-        self._clauses = Clauses(task, self._rankings, self._cap)
+        self._instance, self._audit = task.instance, Audit(task.instance)
+        self._clauses = SiteClauses(ClauseFinder(Neighbours(task.instance)), task.cap)
 
     def violated_by(self, shares: Floats) -> list[Cut]:
         # A user whom the whole centers alone serve well enough breaks no clause.
-        whole = self._rankings.centers_of(np.floor(shares + 1e-6))
-        at_risk = np.flatnonzero(self._rankings.disutilities(whole) > self._cap)
-        return self._clauses.violated_by(shares, at_risk.tolist())
+        instance = self._instance
+        whole = np.flatnonzero(shares[instance.site_of] - instance.copy > 1 - FINE_ENOUGH)
+        at_risk = self._audit.failing(whole, self._clauses.threshold)
+        return self._clauses.violated_by(shares, at_risk)

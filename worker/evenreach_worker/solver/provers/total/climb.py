@@ -5,14 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from evenreach.numbers import Floats, Ints
-from evenreach_worker.solver.backends.compiled import unmanaged
+from evenreach.resolution import SUM_NOISE
+from evenreach_worker.solver.backends.compiled import subroutine, unmanaged
 from evenreach_worker.solver.model.total.rows import Lists
 
 # The entries of `Climb.figures`.
 BOUND, PACE, FAILURES, STEPS = range(4)
-_MEMORY = 0.1
-# More than rounding can add to the sums behind a bound, as a share of them.
-_ROUNDING = 2.0**-42
 
 
 class Terms(NamedTuple):
@@ -67,10 +65,10 @@ def climb(
     lists: tuple[Lists, Lists, bool],
     rules: tuple[Ints, Ints, Ints, int, int],
     aim: tuple[float, float],
-    effort: tuple[int, int, float],
+    effort: tuple[int, int, float, float],
 ) -> int:
     """Step towards the aim until the bound passes the cutoff or stalls. Returns the work done."""
-    (by_row, by_site, steps), (cutoff, goal), (most_steps, patience, least_pace) = (
+    (by_row, by_site, steps), (cutoff, goal), (most_steps, patience, least_pace, least_memory) = (
         lists,
         aim,
         effort,
@@ -90,9 +88,9 @@ def climb(
             break
         work += _add_gains(by_row, steps, radii, terms.weights, gains) + 10 * len(gains)
         gained = _choose(rules, gains, counts, state.heap)
-        memory = max(_MEMORY, 1 / (figures[STEPS] + 1))
+        memory = max(least_memory, 1 / (figures[STEPS] + 1))
         total = _follow(by_site, terms, radii, counts, state.shortfall, state.direction, memory)
-        bound = total - gained - _ROUNDING * (total + gained)
+        bound = total - gained - SUM_NOISE * (total + gained)
         figures[STEPS] += 1
         figures[FAILURES] += 1
         if step and bound - figures[BOUND] > 1e-7 * goal:
@@ -114,7 +112,7 @@ def climb(
     return work
 
 
-@unmanaged
+@subroutine
 def _advance(terms: Terms, radii: Floats, direction: Floats, length: float, moved: Floats) -> bool:
     """Move so as to raise the bound by `length`, were it linear. False if there is no way up."""
     slope = 0.0
@@ -131,7 +129,7 @@ def _advance(terms: Terms, radii: Floats, direction: Floats, length: float, move
     return slope > 0 or not length
 
 
-@unmanaged
+@subroutine
 def _add_gains(by_row: Lists, steps: bool, radii: Floats, weights: Floats, gains: Floats) -> int:
     for site in range(len(gains)):
         gains[site] = 0.0
@@ -155,7 +153,7 @@ def _add_gains(by_row: Lists, steps: bool, radii: Floats, weights: Floats, gains
     return work
 
 
-@unmanaged
+@subroutine
 def _choose(
     rules: tuple[Ints, Ints, Ints, int, int], gains: Floats, counts: Ints, heap: Ints
 ) -> float:
@@ -189,7 +187,7 @@ def _choose(
     return gained
 
 
-@unmanaged
+@subroutine
 def _follow(
     by_site: Lists,
     terms: Terms,

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from evenreach.numbers import Floats
+from evenreach.resolution import FINE_ENOUGH, NOISE
 from evenreach_worker.solver.backends.builder import Builder, stack_cuts
 from evenreach_worker.solver.backends.cbc import LinearProgram, Model
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Rows
-from evenreach_worker.solver.model.total.standing import Standing
 from evenreach_worker.solver.provers.total.benders import MODEL_COST, BendersCuts
 from evenreach_worker.solver.provers.total.cap import CapRows
 from evenreach_worker.solver.provers.total.tree import Estimate
@@ -26,54 +26,44 @@ _SECONDS_PER_PIVOT_ROW, _SECONDS_PER_PIVOT_ENTRY = 4e-8, 1.5e-9
 _SECONDS_PER_RUN, _SECONDS_PER_RUN_ENTRY = 2e-3, 1e-7
 
 
-class _Program(LinearProgram):
-    def set_bounds(self, lower: Floats, upper: Floats) -> None:
-        for column in np.flatnonzero((lower != self._lower) | (upper != self._upper)).tolist():
-            self._simplex.setColumnLower(column, lower[column])
-            self._simplex.setColumnUpper(column, upper[column])
-        self._lower, self._upper = lower.copy(), upper.copy()
-
-    @property
-    def slack(self) -> Floats:
-        return np.asarray(self.matrix @ self.solution - self._row_lower)
-
-
 class Linear:
-    def __init__(self, standing: Standing, rows: Rows, radii: Floats, cap: CapRows | None) -> None:
-        self._standing, self._cap = standing, cap
-        self._cuts = BendersCuts(rows, radii, standing.upper)
+    def __init__(
+        self, rows: Rows, limits: SiteLimits, radii: Floats, upper: float, cap: CapRows | None
+    ) -> None:
+        self._cap = cap
+        self._cuts = BendersCuts(rows, radii, upper)
         self._sites = rows.site_count
-        model = self._model(standing.limits)
+        model = self._model(limits)
         self._lower, self._upper = model.lower.copy(), model.upper.copy()
-        self._program = _Program(model)
+        self._program = LinearProgram(model)
         self._fixed_rows = model.matrix.shape[0]
         self._add(*self._cuts.first(len(model.cost)))
         self._idle = np.zeros(0, np.int64)
         self._runs = self._rounds = 0
         self._last_bound, self.seconds = -np.inf, 0.0
 
-    def estimate(self, limits: SiteLimits, _radii: Floats | None, at_root: bool) -> Estimate:
-        program, unit = self._program, self._cuts.unit
+    def estimate(self, limits: SiteLimits, cutoff: float, radii: Floats | None) -> Estimate:
+        program, unit, at_root = self._program, self._cuts.unit, radii is None
         self._lower[: self._sites], self._upper[: self._sites] = limits.lower, limits.upper
         program.set_bounds(self._lower, self._upper)
         solved = program.solve(_ITERATIONS_AT_ONCE)
         self._count_work()
         bound, reduced = program.proven_bound()
-        bound = (bound + self._cuts.constant * (1 - 2.0**-44)) * unit
-        solution, gap = program.solution, self._standing.cutoff - bound
+        bound = (bound + self._cuts.constant * (1 - NOISE)) * unit
+        solution, gap = program.solution, cutoff - bound
         shares = solution[: self._sites]
         self._runs += 1
         final = gap < 0 or self._runs >= _MOST_RUNS
         final |= not solved and program.iterations < _ITERATIONS_AT_ONCE
         if solved and not final:
-            whole = np.abs(shares - np.rint(shares)).max() < 1e-6
+            whole = np.abs(shares - np.rint(shares)).max() < FINE_ENOUGH
             rising = at_root or whole or bound - self._last_bound > _WORTH_A_ROUND * gap
             self._rounds, self._last_bound = self._rounds + 1, bound
             in_budget = self._rounds <= (_ROOT_ROUNDS if at_root else _NODE_ROUNDS)
             final = not (rising and in_budget and self._separate(solution))
         if final:
             self._runs, self._rounds, self._last_bound = 0, 0, -np.inf
-        return Estimate(bound, reduced[: self._sites] * unit, shares, bool(final))
+        return Estimate(bound, reduced[: self._sites] * unit, shares, bool(final), np.zeros(0))
 
     def _separate(self, solution: Floats) -> bool:
         matrix, sides = self._cuts.violated_by(solution)
@@ -82,7 +72,7 @@ class Linear:
             clauses = [
                 (np.append(sites, giving), np.append(weights, side), side)
                 for sites, weights, side in clauses
-                if solution[sites] @ weights + side * solution[giving] < side * (1 - 1e-6)
+                if solution[sites] @ weights + side * solution[giving] < side * (1 - FINE_ENOUGH)
             ]
             if clauses:
                 more, more_sides, _ = stack_cuts(clauses, len(solution))
@@ -96,7 +86,7 @@ class Linear:
             self._program.add_rows(matrix, sides, np.full(len(sides), np.inf))
 
     def _drop_idle_rows(self) -> None:
-        slack = self._program.slack > 1e-6
+        slack = self._program.slack > FINE_ENOUGH
         self._idle = (np.pad(self._idle, (0, len(slack) - len(self._idle))) + 1) * slack
         kept = self._idle < 10
         kept[: self._fixed_rows] = True

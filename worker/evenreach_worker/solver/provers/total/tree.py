@@ -9,12 +9,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from evenreach.numbers import Floats, Ints
+from evenreach.resolution import FINE_ENOUGH
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.model.total.standing import Standing
 
 _SECONDS_PER_NODE = 8e-4
-_WHOLE = 1e-6
 
 
 class Estimate(NamedTuple):
@@ -26,25 +26,26 @@ class Estimate(NamedTuple):
     bound: float
     reduced_costs: Floats
     shares: Floats
-    final: bool = True
-    radii: Floats | None = None
+    final: bool
+    radii: Floats
 
 
 class Estimator(Protocol):
     seconds: float
 
-    def estimate(self, limits: SiteLimits, radii: Floats | None, at_root: bool) -> Estimate: ...
+    def estimate(self, limits: SiteLimits, cutoff: float, radii: Floats | None) -> Estimate:
+        """`radii` are those of the parent's estimate, and None at the root."""
 
 
 @dataclass(eq=False)
 class _Node:
-    """`branch` is the side and site that made it, and how far that moved the site's count."""
+    """`branch` is its side and site, how far that moved the site's count, and the bound before."""
 
     bound: float
     lower: Ints
     upper: Ints
     radii: Floats | None = None
-    branch: tuple[int, int, float] | None = None
+    branch: tuple[int, int, float, float] | None = None
 
 
 class Tree:
@@ -91,13 +92,13 @@ class Tree:
         if limits.upper.sum() <= limits.size or limits.lower.sum() == limits.size:
             self._try(limits.nearest_to(limits.upper), leaf=True)
             return
-        estimate = self._estimator.estimate(limits, node.radii, self.at_root)
+        estimate = self._estimator.estimate(limits, standing.cutoff, node.radii)
         if estimate.final and estimate.bound <= standing.cutoff:
             standing.hint = estimate.shares
             self._try(limits.nearest_to(estimate.shares), leaf=False)
         if estimate.final and node.branch is not None:
-            side, site, moved = node.branch
-            rise = min(estimate.bound, standing.upper) - node.bound
+            side, site, moved, before = node.branch
+            rise = min(estimate.bound, standing.upper) - before
             self._rises[side, site] += max(rise, 0.0) / max(moved, 0.05)
             self._seen[side, site] += 1
         if estimate.bound > standing.cutoff:
@@ -111,7 +112,9 @@ class Tree:
             self.at_root = False
             self._branch(bound, limits, estimate)
         else:
-            self._diving.append(_Node(bound, limits.lower, limits.upper, estimate.radii))
+            branch = None if estimate.final else node.branch
+            rest = _Node(bound, limits.lower, limits.upper, node.radii, branch)
+            self._diving.append(rest)
 
     def _try(self, counts: Ints, *, leaf: bool) -> None:
         """A leaf is given up after this, so nothing but its true score may decide."""
@@ -121,20 +124,22 @@ class Tree:
     def _branch(self, bound: float, limits: SiteLimits, estimate: Estimate) -> None:
         free = np.flatnonzero(limits.lower < limits.upper)
         shares = np.clip(estimate.shares[free], limits.lower[free], limits.upper[free])
-        splits = np.minimum(np.floor(shares + _WHOLE), limits.upper[free] - 1)
+        splits = np.minimum(np.floor(shares + FINE_ENOUGH), limits.upper[free] - 1)
         moves = np.maximum(np.array([shares - splits, splits + 1 - shares]), 0.0)
         usual = (self._rises.sum(axis=1) + 1e-300) / np.maximum(self._seen.sum(axis=1), 1)
         relative = self._rises[:, free] / usual[:, np.newaxis]
         expected = moves * (relative + 0.5) / (self._seen[:, free] + 0.5)
         # With no fraction to branch on, an open site is the better choice.
-        choice = int((expected.prod(axis=0) + _WHOLE**2 * shares).argmax())
+        choice = int((expected.prod(axis=0) + FINE_ENOUGH**2 * shares).argmax())
         site, split = int(free[choice]), int(splits[choice])
 
         lower, upper = limits.lower.astype(np.int16), limits.upper.astype(np.int16)
-        fewer = _Node(bound, lower, upper.copy(), estimate.radii, (0, site, moves[0, choice]))
-        more = _Node(bound, lower.copy(), upper, estimate.radii, (1, site, moves[1, choice]))
+        fewer = _Node(
+            bound, lower, upper.copy(), estimate.radii, (0, site, moves[0, choice], bound)
+        )
+        more = _Node(bound, lower.copy(), upper, estimate.radii, (1, site, moves[1, choice], bound))
         fewer.upper[site], more.lower[site] = split, split + 1
-        size = 3 * lower.nbytes + (0 if estimate.radii is None else estimate.radii.nbytes)
+        size = 3 * lower.nbytes + estimate.radii.nbytes
         if len(self._waiting) * size > self._memory:
             self._diving += [fewer, more]
             return

@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from evenreach.numbers import Floats, Ints
-from evenreach_worker.solver.backends.compiled import unmanaged
+from evenreach.resolution import NOISE
+from evenreach_worker.solver.backends.compiled import subroutine, unmanaged
 from evenreach_worker.solver.model.total.rows import Lists
 
 # The entries of `Walk.totals`: the cost of the steps and of the trips, how many users are over
 # their allowance, and how many list entries have been visited.
 MISSED, SUMMED, BROKEN, WORK = range(4)
-# What running sums lose over a walk must not pass for progress.
-_DRIFT = 1e-13
 
 
 class StepState(NamedTuple):
@@ -109,22 +108,23 @@ def walk_on(
             _keep_if_best(plan, totals, walk.best_plan, walk.best_totals)
 
 
-@unmanaged
+@subroutine
 def _keep_if_best(plan: Ints, totals: Floats, best_plan: Ints, best: Floats) -> None:
-    fewer, lower = best[MISSED] - totals[MISSED], totals[SUMMED] < best[SUMMED] * (1 - _DRIFT)
-    if not totals[BROKEN] and (fewer > _DRIFT or (fewer > -_DRIFT and lower)):
+    """What running sums lose over a walk must not pass for progress."""
+    fewer, lower = best[MISSED] - totals[MISSED], totals[SUMMED] < best[SUMMED] * (1 - NOISE)
+    if not totals[BROKEN] and (fewer > NOISE or (fewer > -NOISE and lower)):
         _copy(totals, best)
         for place in range(len(plan)):
             best_plan[place] = plan[place]
 
 
-@unmanaged
+@subroutine
 def _copy(source: Floats, target: Floats) -> None:
     for index in range(len(source)):
         target[index] = source[index]
 
 
-@unmanaged
+@subroutine
 def _start(
     steps: StepState, trips: TripState, counts: Ints, gains: Floats, totals: Floats, price: float
 ) -> None:
@@ -145,7 +145,7 @@ def _start(
         totals[WORK] += _book(trips, row, 1.0, gains)
 
 
-@unmanaged
+@subroutine
 def _shift(
     steps: StepState,
     trips: TripState,
@@ -180,7 +180,7 @@ def _shift(
     totals[WORK] += work + starts[site + 1] - starts[site]
 
 
-@unmanaged
+@subroutine
 def _spread(by_row: Lists, row: int, gain: float, gains: Floats) -> int:
     if not gain:
         return 5
@@ -190,7 +190,7 @@ def _spread(by_row: Lists, row: int, gain: float, gains: Floats) -> int:
     return len(sites) + 20
 
 
-@unmanaged
+@subroutine
 def _serve(trips: TripState, row: int, counts: Ints, totals: Floats) -> None:
     """Find the row's r cheapest centers, and bring its value and the totals up to date."""
     starts, sites, costs = trips.by_row
@@ -212,7 +212,7 @@ def _serve(trips: TripState, row: int, counts: Ints, totals: Floats) -> None:
     trips.values[row] = value
 
 
-@unmanaged
+@subroutine
 def _book(trips: TripState, row: int, sign: float, gains: Floats) -> int:
     """Add what each site would save this row to the gains, `sign` times."""
     excess = max(0.0, trips.values[row] - trips.allowances[row])
