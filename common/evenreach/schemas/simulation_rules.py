@@ -90,7 +90,8 @@ def _transport_faults(simulation: Simulation, problem: Problem) -> Iterator[Faul
             "hospitals",
             "Transport needs the times between users, and this matrix has only those from the "
             "sites. Give coordinates, roads, or a square matrix with the same places on both "
-            "sides. Or leave the hospitals out, and count transport in scene_minutes.",
+            "sides (beside a sites file, keep it whole with --other-sites forbid). Or leave the "
+            "hospitals out, and count transport in scene_minutes.",
         )
     elif is_listed and share is not None:
         message = "The calls' own handover_minutes say which are transported. Leave this out."
