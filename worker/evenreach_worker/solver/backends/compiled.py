@@ -27,6 +27,11 @@ def compiled(function: Function) -> Function:
     return _cached(function)
 
 
+def threaded(function: Function) -> Function:
+    """For a function that several threads run at once."""
+    return _cached(function, nogil=True)
+
+
 def unmanaged(function: Function) -> Function:
     """For a function that allocates nothing: counting references would cost more than its work."""
     return _cached(function, _nrt=False)
