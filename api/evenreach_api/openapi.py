@@ -32,10 +32,11 @@ _MEANINGS = {
     503: "The service is not available just now. See Retry-After.",
 }
 _PARTS = {
-    "distances": "A matrix, long table, router's answer, edge list, places file or request.",
-    "sites": "The sites, as CSV, xlsx or GeoJSON.",
-    "users": "The users, as CSV, xlsx or GeoJSON.",
+    "distances": "A matrix, long table, router's answer, map extract, roads, places or request.",
+    "sites": "The sites, as a table or a GIS layer.",
+    "users": "The users, as a table or a GIS layer.",
     "nodes": "The coordinates of a network's nodes.",
+    "road_speeds": "For a map: a class of road and its speed in km/h in each row.",
 }
 _EXAMPLE = {
     "sites": [{"id": "north"}, {"id": "south"}, {"id": "east"}],

@@ -61,6 +61,9 @@ class FileFlags:
     sites: Path | None = _option(_FILES, "FILE", "Where centers could go.", "--sites")
     users: Path | None = _option(_FILES, "FILE", "Who is served.", "--users")
     nodes: Path | None = _option(_FILES, "FILE", "The nodes of a road network.", "--nodes")
+    road_speeds: Path | None = _option(
+        _FILES, "FILE", "For a map: your own speeds, a class of road and km/h in each row."
+    )
 
 
 @dataclass(frozen=True)

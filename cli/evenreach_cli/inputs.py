@@ -1,20 +1,20 @@
 """From the files and flags of a command to one request document."""
 
-import sys
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
-from evenreach.formats import ReadOptions, Upload, read_files
+from evenreach.formats import ReadOptions
+from evenreach.formats.disk import read_upload
 from evenreach.options import JobKind, Request
 from evenreach.schemas.form import apply_fields
 from evenreach.schemas.limits import Limits
 from evenreach.schemas.request import load_request
-from evenreach.schemas.sizes import way_out
+from evenreach_cli.display.bounds import LiveBounds
 from evenreach_cli.display.terminal import note
 from evenreach_cli.flags import FileFlags
 from evenreach_cli.site_files import names_a_file, read_site_file
@@ -56,15 +56,15 @@ def read_input(
     `earlier` is the request of the job that --based-on names, in place of files.
     """
     paths = {part: path for part, path in {"distances": file, **asdict(files)}.items() if path}
-    uploads = {part: _upload(part, path, limits) for part, path in paths.items()}
+    uploads = {part: read_upload(part, path, limits) for part, path in paths.items()}
     if earlier is not None and uploads:
         message = "The earlier job gives the places and distances. Leave the files out."
         raise InputError(Fault("based_on", message))
+    draft = Draft(kind, uploads, options, {}, limits)
     document, reading = earlier, None
     if document is None:
-        parts = (uploads.get(part) for part in ("distances", "sites", "users", "nodes"))
-        distances, sites, users, nodes = parts
-        found = read_files(distances, sites, users, nodes, options, limits)
+        with LiveBounds(waiting="Reading") as stages:
+            found = draft.read_files(stages.stage)
         document, reading = found.document, found.description
         note(reading)
 
@@ -76,11 +76,12 @@ def read_input(
     def site_list(name: str, item: str) -> str:
         if not names_a_file(item):
             return item
-        return read_site_file(name, _upload(name, Path(item), limits), document, options, limits)
+        return read_site_file(
+            name, read_upload(name, Path(item), limits), document, options, limits
+        )
 
     texts = {name: as_text(name, value) for name, value in fields.items() if value is not None}
-    draft = Draft(kind, uploads, options, texts, limits)
-    return Given(draft, apply_fields(document, texts), reading)
+    return Given(replace(draft, fields=texts), apply_fields(document, texts), reading)
 
 
 def gather_fields(*groups: Any) -> dict[str, Any]:
@@ -91,20 +92,3 @@ def input_paths(file: Path | None, files: FileFlags, fields: Fields) -> list[Pat
     lists = [value for value in fields.values() if isinstance(value, list)]
     named = [Path(item) for items in lists for item in items if names_a_file(item)]
     return [*filter(None, [file, *asdict(files).values()]), *named]
-
-
-def _upload(part: str, path: Path, limits: Limits) -> Upload:
-    most = limits.max_body_bytes
-    try:
-        if str(path) == "-":
-            name, content = "standard input", sys.stdin.buffer.read(most + 1)
-        else:
-            with path.open("rb") as stream:
-                name, content = path.name, stream.read(most + 1)
-    except OSError as error:
-        message = f"Cannot read {str(path)!r}: {error.strerror}. Check the path."
-        raise InputError(Fault(part, message)) from None
-    if len(content) > most:
-        advice = way_out("max_body_bytes", "Use a smaller file")
-        raise InputError(Fault(part, f"{name!r} has more than {most:,} bytes. {advice}"))
-    return Upload(name, content)

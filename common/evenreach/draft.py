@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from evenreach.formats import ReadOptions, Upload, read_files
+from evenreach.events import OnStage
+from evenreach.formats import Reading, ReadOptions, Upload, read_files
 from evenreach.formats.readers.roads.maps import is_extract
 from evenreach.options import JobKind, Request
 from evenreach.schemas.form import SITE_OPTIONS, apply_fields
 from evenreach.schemas.limits import Limits
 from evenreach.schemas.request import check_fields, load_request
 
-PARTS = ("distances", "sites", "users", "nodes")
+PARTS = ("distances", "sites", "users", "nodes", "road_speeds")
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,14 @@ class Draft:
         """Takes no time at any size."""
         return "distances" in self.uploads and is_extract(self.uploads["distances"].content)
 
-    def read(self) -> tuple[Request, str]:
+    def read_files(self, on_stage: OnStage = lambda _: None) -> Reading:
+        """What the files hold, before the fields are laid over it."""
+        files = {part: self.uploads.get(part) for part in PARTS}
+        return read_files(**files, options=self.read_options, limits=self.limits, on_stage=on_stage)
+
+    def read(self, on_stage: OnStage = lambda _: None) -> tuple[Request, str]:
         """The request, and sentences that say what was read."""
-        distances, sites, users, nodes = map(self.uploads.get, PARTS)
-        reading = read_files(distances, sites, users, nodes, self.read_options, self.limits)
+        reading = self.read_files(on_stage)
         document = apply_fields(reading.document, self.fields)
         return load_request(document, self.limits, kind=self.kind), reading.description
 

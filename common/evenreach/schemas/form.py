@@ -19,7 +19,14 @@ from evenreach.schemas.simulation_form import (
     find_hospitals,
     with_simulation_fields,
 )
-from evenreach.schemas.site_lists import SiteFinder, fold, list_sites, read_count, split_list
+from evenreach.schemas.site_lists import (
+    SiteFinder,
+    fold,
+    list_sites,
+    mask_fault,
+    read_count,
+    split_list,
+)
 
 Sites = list[dict[str, Any]]
 
@@ -174,7 +181,10 @@ def _read_numbers(text: str) -> list[float]:
 def _set_status(
     name: str, text: str, changes: dict[str, Any], finder: SiteFinder, given: Mapping[str, str]
 ) -> None:
-    chosen = {finder.find(label) for label in split_list(text)}
+    labels = split_list(text)
+    if message := mask_fault(labels, [finder.id(index) for index in range(len(changes["sites"]))]):
+        raise ValidationError(message)
+    chosen = {finder.find(label) for label in labels}
     if name == "forbidden":
         required = filter(finder.knows, split_list(given.get("required", "")))
         if both := sorted(chosen & {finder.find(label) for label in required}):

@@ -18,6 +18,7 @@ from evenreach.schemas.places import SiteSchema, UserSchema, dump_place
 from evenreach.schemas.rules import default_r, option_faults, weights
 from evenreach.schemas.simulation import dump_simulation, load_simulation
 from evenreach.schemas.simulation_rules import field_faults
+from evenreach.schemas.site_lists import mask_fault
 from evenreach.schemas.sizes import check_counts
 from evenreach.schemas.top_level import RequestSchema, load_fields
 from evenreach.simulation import TIME_LIMIT
@@ -125,6 +126,9 @@ def _build_problem(data: Mapping[str, Any]) -> Problem:
 
 def _with_statuses(sites: tuple[Site, ...], data: Mapping[str, Any]) -> tuple[Site, ...]:
     """The lists of required and forbidden sites win over the sites' own statuses."""
+    for status in _STATUSES:
+        if data[status] and (message := mask_fault(data[status], [site.id for site in sites])):
+            raise InputError(Fault(status, message))
     required, forbidden = (_find_sites(sites, name, data[name] or ()) for name in _STATUSES)
     if both := [sites[site].id for site in sorted({*required} & {*forbidden})]:
         message = f"Both required and forbidden: {name_some(both)}. Choose one of the two."

@@ -4,7 +4,7 @@ import csv
 import io
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -18,6 +18,7 @@ from evenreach.schemas.places import PlaceSchema
 from evenreach.schemas.sizes import matrix_shape
 
 _ID = Id()
+_MARKS = {"0": False, "false": False, "1": True, "true": True}
 _MOST_SITES_TO_SUGGEST_FROM = 5000
 
 
@@ -98,6 +99,18 @@ class SiteFinder:
         if few and (close := get_close_matches(fold(label[:200]), self._loose, n=1, cutoff=0.7)):
             return f"Did you mean {quote(self._ids[min(self._loose[close[0]])])}?"
         return f"Use the sites' ids: {name_some(self._ids, 3)}."
+
+
+def mask_fault(items: Sequence[str], ids: Sequence[str]) -> str | None:
+    """What to say if a list of sites is rather a yes or a no for each site, as in 0,0,1,0,1."""
+    marks = [_MARKS.get(item.lower()) for item in items]
+    if None in marks or len(set(marks)) == len(marks) or len(marks) < min(3, len(ids)):
+        return None
+    marked = [id_ for id_, mark in zip(ids, marks, strict=False) if mark]
+    meant = f": {name_some(marked)}" if len(marks) == len(ids) and marked else ""
+    return (
+        f"This looks like a mask, with a 0 or 1 for each site. List the sites' ids instead{meant}."
+    )
 
 
 def read_count(text: str) -> int:

@@ -162,3 +162,15 @@ def test_a_form_gives_targets_by_zone():
 def test_the_result_repeats_the_readers_doubts():
     doubt = {"code": "far_place", "message": "Far.", "ids": ["north"]}
     assert codes(scored(document([[1], [2]], warnings=[doubt]))) == ["far_place"]
+
+
+@pytest.mark.parametrize("status", ["required", "forbidden"])
+def test_a_mask_is_not_taken_for_a_list_of_ids(status):
+    asked = document([[1], [2], [3]], sites=[{"id": index} for index in range(3)], centers=[2])
+    for attempt in (
+        lambda: asked | {status: [0, 0, 1]},
+        lambda: apply_fields(asked, {status: "0,0,1"}),
+    ):
+        with pytest.raises(InputError, match="ids instead: '2'"):
+            scored(attempt())
+    assert scored(asked | {status: [0, 1]}).objective == 3
