@@ -62,7 +62,7 @@ def _as_coordinates(block: Block, labels: list[str]) -> list[Answer]:
     if pair := coordinates_in(block):
         orders = (order for order in (pair, pair[::-1]) if block.profiles[order[0]].level <= 90)
         return [answer(lat=lat, lon=lon) for lat, lon in orders]
-    grid = [n for n, each in block.profiles.items() if each.is_narrow and each.level > 20_000]
+    grid = [n for n, each in block.profiles.items() if each.is_narrow and 20_000 < each.level < 2e7]
     if len(grid) == 2 and grid[1] == grid[0] + 1:
         return [answer(x=grid[0], y=grid[1])]
     return [answer(x=0, y=1)] if block.column_labels is None and len(labels) == 2 else []

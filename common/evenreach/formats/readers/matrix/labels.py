@@ -4,8 +4,11 @@ import re
 from itertools import pairwise
 from statistics import median
 
+import numpy as np
+
 from evenreach.formats.tables import names
 from evenreach.formats.tables.cells import is_missing, is_text, whole
+from evenreach.formats.tables.profile import Profile
 
 _CORNERS = (names.ID, names.NAME[:3], names.SITE, names.USER, names.ORIGIN, names.DESTINATION)
 
@@ -74,6 +77,25 @@ def stand_out(cells: list[str], body: list[str]) -> bool:
     with_decimals = sum(not whole(cell).isdecimal() for cell in known) / len(known)
     # The chance that this many distances would all be whole, or would count up.
     return (1 - with_decimals) ** len(cells) < 0.02 or counts_up(cells, 5)
+
+
+def look_like_codes(cells: list[str], lines: list[list[str]]) -> bool:
+    """Whole numbers in order, or far closer together than those in the `lines` beside them."""
+    numbers = _whole_numbers(cells)
+    if numbers is None or len(numbers) < 2:
+        return False
+    if len(numbers) > 5 and all(earlier < later for earlier, later in pairwise(numbers)):
+        return True
+    beside = [each.values for line in lines if len((each := Profile.of(line)).values) > 1]
+    if not beside or not Profile.of(cells).is_narrow:
+        return False
+    spread = max(numbers) - min(numbers)
+    is_above = min(numbers) > 2 * max(line.max() for line in beside)
+    return is_above or spread * 60 / len(numbers) ** 2 < median(np.ptp(line) for line in beside) > 5 * spread
+
+
+def are_series(labels: list[str]) -> bool:
+    return len(labels) > 2 and "#" in stem(labels[0]) and len(set(map(stem, labels))) == 1
 
 
 def _digits(cell: str) -> int:

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from evenreach.errors import InputError
 from evenreach.formats.findings import Answer
 from evenreach.formats.readers.matrix.labels import (
+    are_series,
     are_values,
     counts_up,
     has_leading_zeros,
     has_sibling,
     has_zero_diagonal,
     is_corner_word,
+    look_like_codes,
     numbers_from_start,
     stand_out,
 )
@@ -93,7 +95,9 @@ class _Edges:
             return False
         if numbers_from_start(side, 3):
             return True
-        if stand_out(side, self.body) or counts_up(side, 2):
+        columns = [[row[n] for row in self.rows[1:] if n < len(row)] for n in range(1, len(self.top) + 1)]
+        is_heading = are_series(self.top) or look_like_codes(side, columns[:20])
+        if stand_out(side, self.body) or counts_up(side, 2) or is_heading:
             raise self._unclear("first column", "both", "columns")
         return False
 
@@ -103,7 +107,8 @@ class _Edges:
             return False
         if numbers_from_start(top, 5):
             return True
-        if stand_out(top, self.body) or numbers_from_start(top, 2):
+        is_heading = are_series(self.side) or look_like_codes(top, [row[1:] for row in self.rows[1:21]])
+        if stand_out(top, self.body) or numbers_from_start(top, 2) or is_heading:
             raise self._unclear("first row", "both", "rows")
         return False
 

@@ -12,7 +12,7 @@ import numpy as np
 from evenreach.formats.findings import Answer
 from evenreach.formats.readers.content import Grid, Places
 from evenreach.formats.readers.matrix.doubts import ALL_DISTANCES
-from evenreach.formats.readers.matrix.labels import has_sibling, is_corner_word, stem
+from evenreach.formats.readers.matrix.labels import are_series, has_sibling, is_corner_word, stem
 from evenreach.formats.source import quote
 from evenreach.formats.tables import names
 from evenreach.numbers import Floats
@@ -98,7 +98,7 @@ def _odd_label(labels: list[str], opposite: list[str] | None) -> str | None:
         if len(rest) > 1 and label not in across and set(rest) == across:
             if not has_sibling(label, labels) and label == labels[-1]:
                 return label
-        elif len(rest) > 2 and not re.search(r"\d", label) and _is_series(rest):
+        elif not re.search(r"\d", label) and are_series(rest):
             return label
     return None
 
@@ -110,11 +110,6 @@ def _begins_with_ids(values: Floats, label: str, rows: Places) -> bool:
     first = values[:, 0]
     distinct = np.isfinite(first).all() and len(np.unique(first)) == len(first) > 1
     return bool(distinct and not (first % 1).any())
-
-
-def _is_series(labels: list[str]) -> bool:
-    first = stem(labels[0])
-    return "#" in first and all(stem(label) == first for label in labels)
 
 
 def _check_shape(grid: Grid) -> None:
