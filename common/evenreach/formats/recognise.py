@@ -135,7 +135,9 @@ def _read_features(
     features: Features, roles: tuple[str, ...], given: set[str]
 ) -> Content | Features:
     records, wanted = features.records, features.source.options.input_format
-    records.show()
+    # Lines need no attributes.
+    if not features.has_lines or next(records.table.rows(), None):
+        records.show()
     if wanted == "roads" or (features.has_lines and not wanted and not _name_ends(features, given)):
         return features
     if wanted == "places" or (find_axes(records) and wanted not in ("long", "edges")):
