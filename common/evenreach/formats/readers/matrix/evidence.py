@@ -161,8 +161,12 @@ def _oddity(column: Profile, others: list[Profile]) -> tuple[int, str] | None:
         return (_DECISIVE if count > 7 else _STRONG), "counting the rows"
     levels = [each.level for each in others if each.level and not each.are_codes]
     ratio = column.level / float(np.median(levels)) if levels else 1
-    is_tight = count > 7 and 20 * np.ptp(column.values) < max(np.ptp(each.values) for each in others)
-    if column.are_codes and (ratio > 50 or is_tight or (column.are_years and not 1 / 6 < ratio < 6)):
+    is_tight = count > 7 and 20 * np.ptp(column.values) < max(
+        np.ptp(each.values) for each in others
+    )
+    if column.are_codes and (
+        ratio > 50 or is_tight or (column.are_years and not 1 / 6 < ratio < 6)
+    ):
         return _STRONG, "like years or codes"
     with_decimals = max(float((each.values % 1 > 0).mean()) for each in others)
     usual = np.mean([(each.values % 1 > 0).mean() for each in others if not each.is_whole] or [0])

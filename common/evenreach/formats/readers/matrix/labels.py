@@ -91,7 +91,10 @@ def look_like_codes(cells: list[str], lines: list[list[str]]) -> bool:
         return False
     spread = max(numbers) - min(numbers)
     is_above = min(numbers) > 2 * max(line.max() for line in beside)
-    return is_above or spread * 60 / len(numbers) ** 2 < median(np.ptp(line) for line in beside) > 5 * spread
+    return (
+        is_above
+        or spread * 60 / len(numbers) ** 2 < median(np.ptp(line) for line in beside) > 5 * spread
+    )
 
 
 def are_series(labels: list[str]) -> bool:

@@ -95,7 +95,9 @@ class _Edges:
             return False
         if numbers_from_start(side, 3):
             return True
-        columns = [[row[n] for row in self.rows[1:] if n < len(row)] for n in range(1, len(self.top) + 1)]
+        columns = [
+            [row[n] for row in self.rows[1:] if n < len(row)] for n in range(1, len(self.top) + 1)
+        ]
         is_heading = are_series(self.top) or look_like_codes(side, columns[:20])
         if stand_out(side, self.body) or counts_up(side, 2) or is_heading:
             raise self._unclear("first column", "both", "columns")
@@ -107,7 +109,9 @@ class _Edges:
             return False
         if numbers_from_start(top, 5):
             return True
-        is_heading = are_series(self.side) or look_like_codes(top, [row[1:] for row in self.rows[1:21]])
+        is_heading = are_series(self.side) or look_like_codes(
+            top, [row[1:] for row in self.rows[1:21]]
+        )
         if stand_out(top, self.body) or numbers_from_start(top, 2) or is_heading:
             raise self._unclear("first row", "both", "rows")
         return False

@@ -127,7 +127,9 @@ def _are_roads(records: Records, first: list[str], second: list[str], costs: lis
     has_cost = (
         any(names.is_among(records.header[n], names.COST) for n in costs[:1]) and len(costs) < 3
     )
-    is_bare = len(first) > {1: 5, 2: 19}.get(len(costs), _MOST_ROWS) and not any(map(is_text, records.sample(0)))
+    is_bare = len(first) > {1: 5, 2: 19}.get(len(costs), _MOST_ROWS) and not any(
+        map(is_text, records.sample(0))
+    )
     numbers = sorted(map(int, {*first, *second}))
     gapless = numbers[-1] - numbers[0] < 1.1 * len(numbers)
     return len(costs) < 8 and (
