@@ -54,7 +54,7 @@ def on_map(
     if found.cut_off > _DOUBTFUL_CUT_OFF:
         source.warn(
             "roads_cut_off",
-            f"{found.cut_off:.0%} of the roads in {source} do not connect with the rest, and no "
+            f"{found.cut_off:.0%} of its roads do not connect with the rest, and no "
             "trip uses them. Check that roads share a point where they meet.",
         )
     same = " (the same places)" * (sites is users)
@@ -77,6 +77,10 @@ def _read(source: Source, content: bytes | Features, vehicle: Vehicle) -> MapCon
 
 
 def _check_degrees(files: list[Places]) -> None:
+    for places in files:
+        if "x" in places.values and (places.crs or coordinates.are_within_degrees(places)):
+            options = replace(places.source.options, coordinates="degrees")
+            places.source = replace(places.source, options=options)
     coordinates.settle(files, needed=True)
     for places in files:
         if "lat" not in places.values:

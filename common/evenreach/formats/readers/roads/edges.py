@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Roads
 from evenreach.formats.readers.pairs.columns import Pairs, merge_spellings
@@ -54,9 +55,10 @@ def are_edges(pairs: Pairs) -> bool:
             return False
     elif rows <= 4 * len(nodes) and max(origins, destinations) <= 3 * min(origins, destinations):
         return True
-    raise pairs.records.source.error(
-        "Its rows could be roads, which join into routes, or finished routes. Set "
-        f"{flag('input_format', 'edges')} for roads, or --input-format long for routes."
+    raise pairs.records.source.question(
+        "Its rows could be roads, which join into routes, or finished routes.",
+        Answer("each row is a road", {"input_format": "edges"}),
+        Answer("each row is a whole trip", {"input_format": "long"}),
     )
 
 
@@ -99,6 +101,7 @@ def _each_way(pairs: Pairs, costs: Floats) -> tuple[Floats, Floats] | None:
         for lines, cells in records.blocks([column]):
             numbers.add(cells[column], records.locator(lines, column))
         backward = numbers.finish()
+        records.source.assign({column: "reverse_cost"})
         records.source.note(f"{records.title(column)} is the way back, closed where negative.")
         return costs, np.where(backward < 0, np.nan, backward)
     if (column := records.find(names.ONE_WAY)) is None:
@@ -107,6 +110,7 @@ def _each_way(pairs: Pairs, costs: Floats) -> tuple[Floats, Floats] | None:
         cell.strip().lower() for _, cells in records.blocks([column]) for cell in cells[column]
     ]
     way = read_directions(records.source, words, records.locator(pairs.lines, column))
+    records.source.assign({column: "one_way"})
     records.source.note(f"{records.title(column)} marks the one-way edges.")
     return np.where(way < 0, np.nan, costs), np.where(way > 0, np.nan, costs)
 
@@ -143,9 +147,10 @@ def _is_directed(records: Records, roads: Roads) -> bool:
         roads.source.note(f"each edge counts both ways; if not, set {flag('directed', 'true')}.")
     elif not both_ways.all() or (shortest[back] != shortest).any():
         tail, head = (quote(roads.nodes[n]) for n in divmod(int(keys[both_ways.argmax()]), size))
-        raise roads.source.error(
+        raise roads.source.question(
             f"It lists some roads both ways, such as between {tail} and {head}, and others not or "
-            f"with another length. Set {flag('directed', 'true')} if each row is one way, or "
-            f"{flag('directed', 'false')} if each row counts both ways."
+            "with another length.",
+            Answer("each row is one way", {"directed": "true"}),
+            Answer("each row counts both ways", {"directed": "false"}),
         )
     return False

@@ -105,6 +105,7 @@ def _find_columns(records: Records, vehicle: Vehicle) -> dict[str, int]:
             f"The name {records.title(chosen)} does not say what its numbers are. Call it minutes, "
             "seconds, speed_kmh or speed_mph."
         )
+    source.assign({column: role for role, column in columns.items()})
     if columns:
         source.note(f"took the attributes {records.listed(sorted(columns.values()))}.")
     times = [records.header[n] for n in records.find_all(names.COST) if n not in columns.values()]
