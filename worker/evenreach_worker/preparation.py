@@ -14,7 +14,7 @@ def prepare(work: Request | Draft, resources: Resources, on_stage: OnStage) -> P
     reading = None
     if isinstance(work, Draft):
         on_stage(Stage("reading the files"))
-        work, reading = work.read()
+        work, reading = work.read(on_stage)
     request = replace(work, problem=with_travel_times(work.problem, resources.threads, on_stage))
     if request.kind == "solve":
         check_model_fits(request.problem, request.options, resources)

@@ -141,10 +141,10 @@ def dump_distances(distances: Distances) -> dict[str, Any]:
         case Network(nodes, tails, heads, lengths, directed, positions):
             ends = zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True)
             edges = [[nodes[tail], nodes[head], length] for tail, head, length in ends]
-            network: dict[str, Any] = {"edges": edges, "directed": directed}
+            document: dict[str, Any] = {"edges": edges, "directed": directed}
             if positions is not None:
                 located = zip(nodes, positions.tolist(), strict=True)
-                network["positions"] = [[node, *at] for node, at in located if not isnan(at[0])]
-            return {"network": network}
+                document["positions"] = [[node, *at] for node, at in located if not isnan(at[0])]
+            return {"network": document}
     message = "The travel times have not been found yet. Wait for the job, or leave them out."
     raise InputError(Fault("distances", message))

@@ -51,7 +51,7 @@ def read_road_lines(features: Features, vehicle: Vehicle) -> MapContent:
     drives = _read_drives(records, columns, vehicle, timed=timed)
     numbers = {drive: number for number, drive in enumerate(filter(None, dict.fromkeys(drives)))}
     kinds = np.array([numbers[drive] if drive else -1 for drive in drives])[lines.features]
-    if closed := np.count_nonzero(kinds < 0):
+    if closed := int(np.count_nonzero(kinds < 0)):
         source.note(f"left out {counted(closed, 'line')} that a car cannot use.")
 
     sizes, usable = np.diff(lines.starts), kinds >= 0
