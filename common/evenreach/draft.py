@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from evenreach.events import OnStage
 from evenreach.formats import Reading, ReadOptions, Upload, read_files
 from evenreach.formats.readers.roads.maps import is_extract
+from evenreach.formats.readers.roads.speeds import read_vehicle
 from evenreach.options import JobKind, Request
 from evenreach.schemas.form import SITE_OPTIONS, apply_fields
 from evenreach.schemas.limits import Limits
@@ -50,6 +51,7 @@ class Draft:
 
     def check_without_reading(self) -> None:
         """Raise InputError for those faults of the fields that show without the extract."""
+        read_vehicle(self.read_options, None)
         fields = {name: text for name, text in self.fields.items() if name not in SITE_OPTIONS}
         fields.pop("hospitals", None)
         if "=" in fields.get("target", ""):

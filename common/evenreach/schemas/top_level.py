@@ -127,7 +127,11 @@ class RequestSchema(StrictSchema):
         most=MAX_CENTERS,
         load_default=None,
     )
-    simulation = fields.Nested(SimulationSchema, load_default=None)
+    simulation = fields.Nested(
+        SimulationSchema,
+        load_default=None,
+        metadata={"description": "Simulations only: the calls, and how they are served."},
+    )
     method = Choice(
         "`auto`, or one of the paper's methods; any letter case.",
         get_args(Method),
