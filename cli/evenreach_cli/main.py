@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _GROUPS = (
     ("Plan", "commands.planning", ("solve", "evaluate", "example")),
     ("Plan", "commands.read", ("read",)),
+    ("Plan", "commands.matrix", ("matrix",)),
     ("Jobs on a service", "commands.jobs", ("submit", "status", "watch", "result")),
     ("Jobs on a service", "commands.jobs", ("cancel", "delete", "jobs")),
     ("Run the service", "service.commands", ("serve", "api", "worker")),
