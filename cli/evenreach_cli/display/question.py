@@ -74,7 +74,7 @@ class Question:
         if self.max_disutility is not None:
             limits.append(f"no user above {given(self.max_disutility, self.unit)}")
         if self.min_coverage is not None:
-            limits.append(f"{self.coverage.lower()} of {given_percent(self.min_coverage)}")
+            limits.append(f"at least {given_percent(self.min_coverage)} {self.coverage.lower()}")
         return limits
 
     def describe(self, sweep: Sweep | None = None) -> str:
