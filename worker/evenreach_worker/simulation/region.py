@@ -14,7 +14,7 @@ from evenreach.simulation import MAX_CELLS, Simulation, knows_times_between_user
 from evenreach_worker.routing.travel import travel_times
 
 # Searches times the junctions that each has to visit: about half a minute of routing.
-_MOST_ROUTING = 400_000_000
+_MOST_ROUTING = 1_000_000_000
 _ROWS_AT_ONCE = 256
 
 
@@ -81,7 +81,7 @@ def _choose_stops(problem: Problem, hospitals: Ints) -> Ints:
     count, roads = len(problem.users), problem.roads
     most = MAX_CELLS // count
     if roads is not None:
-        junctions = len(roads.nodes if isinstance(roads, Network) else roads.junctions)
+        junctions = len(roads.nodes) if isinstance(roads, Network) else roads.junction_count
         most = min(most, _MOST_ROUTING // junctions)
     if count <= most:
         return np.arange(count)
