@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import socket
+import subprocess
 import sys
 import time
 from contextlib import suppress
@@ -121,8 +122,8 @@ class Program:
         return self.popen.returncode
 
 
-def evenreach(*arguments, output, **settings):
-    command = [sys.executable, "-m", "evenreach_cli", *arguments]
+def evenreach(*arguments, output, wrapper=(), **settings):
+    command = [*wrapper, sys.executable, "-m", "evenreach_cli", *arguments]
     return Program(command, output, environment(**settings))
 
 
@@ -132,7 +133,8 @@ class Stack:
     Use it in a `with` block, or call `start` and `stop`. `http` sends the first API key, if any.
     """
 
-    def __init__(self, folder, **settings):
+    def __init__(self, folder, *, wrapper=(), **settings):
+        self._wrapper = wrapper
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.settings = {"port": 0, "workers": 1, "solver_threads": 1} | settings
@@ -146,7 +148,9 @@ class Stack:
         self.stop()
 
     def start(self, *, ready=True):
-        self.program = evenreach("serve", output=self.folder / "serve.log", **self.settings)
+        self.program = evenreach(
+            "serve", output=self.folder / "serve.log", wrapper=self._wrapper, **self.settings
+        )
         try:
             self.url = self.program.wait_for(r"Starting Evenreach on (\S+)\n")[1]
             self.http = connect(self.url, str(self.settings.get("api_keys", "")).split(",")[0])
@@ -183,13 +187,23 @@ def needs_program(name):
     return pytest.mark.skipif(missing, reason=f"{name} is not installed")
 
 
+def make_certificate(folder, name):
+    """The files of a certificate that signs itself, and of its key. `name` is like `DNS:host`."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    command = ["openssl", "req", "-x509", "-nodes", "-subj", "/CN=test", "-newkey", "ec"]
+    command += ["-pkeyopt", "ec_paramgen_curve:prime256v1", "-addext", f"subjectAltName={name}"]
+    subprocess.run([*command, "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    return certificate, key
+
+
 class RedisServer:
     """A server on loopback with a password, which keeps its data over a restart."""
 
     PASSWORD = "open-sesame"
 
-    def __init__(self, folder, program="redis-server"):
+    def __init__(self, folder, program="redis-server", options=()):
         self._folder, self._program, self._port = Path(folder), program, free_port()
+        self._options = options
         self.url = f"redis://:{self.PASSWORD}@127.0.0.1:{self._port}/2"
 
     def __enter__(self):
@@ -202,6 +216,7 @@ class RedisServer:
     def start(self):
         command = [self._program, "--bind", "127.0.0.1", "--port", self._port]
         command += ["--dir", self._folder, "--requirepass", self.PASSWORD, "--appendonly", "yes"]
+        command += self._options
         self._server = Program([*command, "--appendfsync", "always"], self._folder / "redis.log")
         self._server.wait_for("Ready to accept connections")
 

@@ -4,38 +4,32 @@ import gzip
 import io
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from typing import IO, cast
 
 from flask import request
 from werkzeug.exceptions import ClientDisconnected, RequestEntityTooLarge
 
+from evenreach_api.effort import Effort
 from evenreach_api.problems import RefusalError
 from evenreach_api.service import service
 
 _BLOCK_BYTES = 1 << 20
-_LARGE_BYTES = 16 << 20
-_TURN_SECONDS = 10
 
 
-@contextmanager
-def whole_body() -> Iterator[bytes]:
-    """The unpacked bytes. A large body keeps its turn until the caller has finished with it."""
+def read_body(effort: Effort) -> bytes:
+    """The unpacked bytes."""
     limit = service().settings.limits.max_body_bytes
     if (request.content_length or 0) > limit:
-        raise _too_large(limit)
+        raise too_large(limit)
     # Werkzeug refuses a body of unknown length as soon as it reaches this size.
     request.max_content_length = limit + 1
-    with ExitStack() as turn:
-        buffer, large = io.BytesIO(), False
-        for block in _blocks(limit):
-            buffer.write(block)
-            if buffer.tell() > limit:
-                raise _too_large(limit)
-            if buffer.tell() > _LARGE_BYTES and not large:
-                large = True
-                turn.enter_context(large_body_turn())
-        yield buffer.getvalue()
+    buffer = io.BytesIO()
+    for block in _blocks(limit):
+        buffer.write(block)
+        if buffer.tell() > limit:
+            raise too_large(limit)
+        effort.count(buffer.tell())
+    return buffer.getvalue()
 
 
 def short_json_body() -> bytes:
@@ -59,7 +53,7 @@ def _blocks(limit: int) -> Iterator[bytes]:
         while block := stream.read(_BLOCK_BYTES):
             yield block
     except RequestEntityTooLarge:
-        raise _too_large(limit) from None
+        raise too_large(limit) from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise RefusalError(
             400, "The body is not complete gzip data. Pack it again, or drop Content-Encoding."
@@ -68,20 +62,12 @@ def _blocks(limit: int) -> Iterator[bytes]:
         raise RefusalError(400, "The body stopped before its end. Send it again.") from None
 
 
-@contextmanager
-def large_body_turn() -> Iterator[None]:
-    turns = service().large_bodies
-    if not turns.acquire(timeout=_TURN_SECONDS):
-        raise RefusalError(429, "Other large requests are being read. Try again shortly.")
-    try:
-        yield
-    finally:
-        turns.release()
-
-
-def _too_large(limit: int) -> RefusalError:
+def too_large(limit: int) -> RefusalError:
     return RefusalError(
         413,
         f"The body is over the limit of {limit:,} bytes, counted unpacked. Send coordinates or a "
         "network in place of a matrix, or raise the setting EVENREACH_MAX_BODY_BYTES.",
     )
+
+
+whole_body = Effort

@@ -15,12 +15,17 @@ from evenreach.draft import PARTS, Draft
 from evenreach.errors import Fault, InputError
 from evenreach.formats import ReadOptions, Upload
 from evenreach.options import JobKind
+from evenreach_api.body import read_body, too_large
+from evenreach_api.effort import LARGE_BYTES, Effort
 from evenreach_api.problems import RefusalError
 from evenreach_api.service import service
+from evenreach_api.unpacked import unpacked_size
 
 _MOST_FORM_PARTS = 100
 _LONGEST_FIELD_BYTES = 8 << 20
-_FILE_NAME = re.compile(r"[^\r\n,;]{1,255}\.(csv|tsv|txt|xlsx|json|geojson|zip|tsp)", re.I)
+_FILE_NAME = re.compile(
+    r"[^\r\n,;]{1,255}\.(csv|tsv|txt|xlsx|json|geojson|zip|tsp|pbf|osm|gz|bz2)", re.I
+)
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
     **dict.fromkeys(("false", "no", "off", "0"), False),
@@ -28,14 +33,26 @@ _FLAGS = {
 }
 
 
-def read_draft(body: bytes, kind: JobKind) -> Draft:
-    form, files = _parse_form(body)
+def read_draft(effort: Effort, kind: JobKind) -> Draft:
+    """The request's form. Its files count towards the effort at the size that they unpack to."""
+    form, files = _parse_form(read_body(effort))
     if faults := list(_part_faults(form, files)):
         raise InputError(*faults)
     fields = form.to_dict()
     uploads = {part: upload for part in PARTS if (upload := _upload(part, fields, files))}
     options = _take_read_options(fields)
-    return Draft(kind, uploads, options, fields, service().settings.limits)
+    limits = service().settings.limits
+    _weigh([upload.content for upload in uploads.values()], effort, limits.max_body_bytes)
+    return Draft(kind, uploads, options, fields, limits)
+
+
+def _weigh(contents: list[bytes], effort: Effort, limit: int) -> None:
+    effort.count(sum(unpacked_size(content, LARGE_BYTES) for content in contents))
+    # The readers hold each file to the limit, and can name it. Only the sum is left to check.
+    if len(contents) > 1 and effort.size > min(limit, LARGE_BYTES):
+        sizes = [unpacked_size(content, limit) for content in contents]
+        if max(sizes) <= limit < sum(sizes):
+            raise too_large(limit)
 
 
 def _parse_form(body: bytes) -> tuple[MultiDict[str, str], MultiDict[str, FileStorage]]:

@@ -27,7 +27,7 @@ def register(app: Flask, configured: str) -> None:
                 environ["PATH_INFO"] = path.removeprefix(prefix)
         return inner(environ, start_response)
 
-    app.wsgi_app = under_prefix  # type: ignore[method-assign, assignment]
+    app.wsgi_app = under_prefix  # type: ignore[method-assign]
     app.after_request(_move_the_reference)
 
 

@@ -7,12 +7,14 @@ from http import HTTPStatus
 
 import msgspec
 from flask import Flask, Response, request
+from redis import OutOfMemoryError, ReadOnlyError
 from werkzeug.exceptions import HTTPException
 
 from evenreach.errors import Fault, InputError
 from evenreach.jobs.codec import FormatError
 from evenreach.jobs.database import StoreError
 from evenreach.jobs.document import FieldError
+from evenreach.jobs.room import StoreFullError
 from evenreach.jobs.store import KeyReusedError, NoSuchJobError, UnreadError
 
 MEDIA_TYPE = "application/problem+json"
@@ -59,9 +61,11 @@ def _answer(error: Exception) -> Response:
             return _invalid((_KEY_REUSED,))
         case NoSuchJobError():
             return _problem(404, _NO_JOB)
+        case StoreFullError():
+            return _problem(503, str(error))
         case StoreError():
             _log.warning("The store failed: %s", error)
-            return _problem(503, "The job store cannot be used just now. Try again shortly.")
+            return _problem(503, f"The job store {_why_unusable(error)}. Try again shortly.")
         case FormatError() | UnreadError():
             return _problem(409, str(error))
         case HTTPException(code=404):
@@ -71,6 +75,14 @@ def _answer(error: Exception) -> Response:
             return _problem(code, error.description or error.name, headers=allow)
     _log.error("A request failed", exc_info=error, extra={"path": request.path})
     return _problem(500, "The service failed. Its log has the details.")
+
+
+def _why_unusable(error: Exception) -> str:
+    if isinstance(error, OutOfMemoryError):
+        return "is full, until jobs are deleted or expire"
+    if isinstance(error, ReadOnlyError):
+        return "is read-only just now"
+    return "cannot write to its disk" if "MISCONF" in str(error) else "cannot be used just now"
 
 
 def _not_found(path: str) -> str:

@@ -1,6 +1,8 @@
 """Runs the application under gunicorn."""
 
+import resource
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from flask import Flask
@@ -10,10 +12,12 @@ from gunicorn.glogging import Logger
 from evenreach.settings import Settings
 from evenreach_api import prefix
 from evenreach_api.app import create_app
+from evenreach_api.connections import Worker
 
-# Threads that streams and long polls can never take.
-_ORDINARY_THREADS = 32
-_SILENT_CLIENT_SECONDS = 30
+# Connections that streams and long polls can never take.
+_ORDINARY_CONNECTIONS = 1000
+# A connection may need another to the store, and some are in use besides.
+_FILES_PER_CONNECTION = 3
 _SHORT_BODY_BYTES = 32_000
 
 
@@ -34,9 +38,10 @@ class _Server(BaseApplication):  # type: ignore[misc]
         options = {
             "bind": f"fd://{self._descriptor}",
             "workers": self._settings.api_processes,
-            "worker_class": "gthread",
-            "threads": self._settings.max_streams + _ORDINARY_THREADS,
-            "worker_connections": self._settings.max_streams + 1000,
+            "worker_class": Worker,
+            "worker_connections": _most_connections(self._settings),
+            # Files, too, go through the socket's own methods.
+            "sendfile": False,
             # Longer than clients and load balancers keep an idle connection, so they close first.
             "keepalive": 75,
             "timeout": 120,
@@ -58,9 +63,21 @@ class _Server(BaseApplication):  # type: ignore[misc]
         self._closing = lambda: not worker.alive
 
 
+def _most_connections(settings: Settings) -> int:
+    """As many as are wanted, if the process may open that many files."""
+    wanted = _ORDINARY_CONNECTIONS + settings.max_streams * max(1, len(settings.api_keys))
+    files, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    needed = _FILES_PER_CONNECTION * wanted
+    if 0 <= files < needed:
+        with suppress(ValueError, OSError):
+            raised = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
+            resource.setrlimit(resource.RLIMIT_NOFILE, (raised, hard))
+            files = raised
+        return files // _FILES_PER_CONNECTION
+    return wanted
+
+
 def _prepare(_: Any, request: Any) -> None:
-    # A client that stops sending or reading gives its thread back.
-    request.unreader.sock.settimeout(_SILENT_CLIENT_SECONDS)
     # If a long body is refused unread, gunicorn drops the connection after promising to keep it,
     # and the client's next request fails. So no such promise is made.
     headers = dict(request.headers)

@@ -11,9 +11,6 @@ from evenreach.jobs.database import Database
 from evenreach.jobs.store import JobStore
 from evenreach.settings import Settings
 
-# A large body takes several times its size in memory while it is parsed.
-LARGE_BODIES_AT_ONCE = 2
-
 
 class Service:
     def __init__(self, settings: Settings, closing: Callable[[], bool]) -> None:
@@ -22,8 +19,12 @@ class Service:
         self.closing = closing
         self.database = Database(settings.redis_url)
         self.celery = create_celery(settings.redis_url)
-        self.streams = threading.BoundedSemaphore(settings.max_streams)
-        self.large_bodies = threading.BoundedSemaphore(LARGE_BODIES_AT_ONCE)
+        self._streams: dict[str, threading.BoundedSemaphore] = {}
+
+    def streams_of(self, owner: str) -> threading.BoundedSemaphore:
+        """Each key has its own, so that one's crowd shuts out no other."""
+        fresh = threading.BoundedSemaphore(self.settings.max_streams)
+        return self._streams.setdefault(owner, fresh)
 
 
 def service() -> Service:

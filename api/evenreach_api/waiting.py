@@ -30,7 +30,8 @@ def wait_for_end(jobs: JobStore, id_: str, seconds: float, *, insist: bool = Fal
     job, latest = jobs.watch(id_)
     if job.ended or seconds <= 0:
         return job
-    streams, deadline, unwanted = service().streams, time.monotonic() + seconds, _unwanted()
+    streams = service().streams_of(jobs.owner)
+    deadline, unwanted = time.monotonic() + seconds, hang_up_test()
     if not streams.acquire(blocking=False):
         if insist:
             raise _too_many_streams()
@@ -46,10 +47,10 @@ def wait_for_end(jobs: JobStore, id_: str, seconds: float, *, insist: bool = Fal
 
 def event_stream(jobs: JobStore, id_: str, after: int) -> Response:
     """Server-sent events, until the job's last one."""
-    streams = service().streams
+    streams = service().streams_of(jobs.owner)
     if not streams.acquire(blocking=False):
         raise _too_many_streams()
-    response = Response(_frames(jobs, id_, after, _unwanted()), mimetype="text/event-stream")
+    response = Response(_frames(jobs, id_, after, hang_up_test()), mimetype="text/event-stream")
     response.headers["X-Accel-Buffering"] = "no"
     response.call_on_close(streams.release)
     return response
@@ -78,7 +79,7 @@ def _frames(jobs: JobStore, id_: str, after: int, unwanted: Callable[[], bool]) 
             written_at = time.monotonic()
 
 
-def _unwanted() -> Callable[[], bool]:
+def hang_up_test() -> Callable[[], bool]:
     """A test of whether the client has hung up, or the server is shutting down."""
     closing = service().closing
     connection: socket.socket | None = request.environ.get("gunicorn.socket")
@@ -99,6 +100,6 @@ def _unwanted() -> Callable[[], bool]:
 def _too_many_streams() -> RefusalError:
     return RefusalError(
         429,
-        "Too many event streams and waiting polls are open. Poll without `wait`, try again "
-        "shortly, or raise the setting EVENREACH_MAX_STREAMS.",
+        "You have too many event streams and waiting polls open. Poll without `wait`, "
+        "try again shortly, or raise the setting EVENREACH_MAX_STREAMS.",
     )

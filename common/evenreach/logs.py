@@ -2,9 +2,11 @@
 
 import json
 import logging
+import time
 from datetime import UTC, datetime
 
 _STANDARD = {*vars(logging.makeLogRecord({})), "message", "asctime", "data"}
+_REMINDER_SECONDS = 60
 
 
 class JsonFormatter(logging.Formatter):
@@ -22,6 +24,25 @@ class JsonFormatter(logging.Formatter):
         if record.exc_info:
             line["exception"] = self.formatException(record.exc_info)
         return json.dumps(line, default=str)
+
+
+class Trouble:
+    """Logs what a loop keeps running into: when it begins, every minute, and when it is over."""
+
+    def __init__(self, log: logging.Logger, subject: str, **fields: object) -> None:
+        self._log, self._subject, self._fields = log, subject, fields
+        self._said_at: float | None = None
+
+    def note(self, cause: object) -> None:
+        now = time.monotonic()
+        if self._said_at is None or now > self._said_at + _REMINDER_SECONDS:
+            self._said_at = now
+            self._log.warning("%s is held up: %s", self._subject, cause, extra=self._fields)
+
+    def over(self) -> None:
+        if self._said_at is not None:
+            self._said_at = None
+            self._log.info("%s goes on", self._subject, extra=self._fields)
 
 
 def configure_logging(level: str) -> None:

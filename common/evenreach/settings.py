@@ -52,6 +52,9 @@ class Settings:
     path_prefix: str = ""
     data_dir: str = field(default_factory=_default_data_dir)
     redis_url: str | None = field(default=None, repr=False)
+    store_dir: str | None = None
+    store_memory_mb: _Count | None = None
+    disk_reserve_mb: _Count | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     workers: _Count = field(default_factory=lambda: min(2, usable_cores()))
@@ -66,6 +69,7 @@ class Settings:
     cors_origins: _Words = ()
 
     limits: Limits = DEFAULT_LIMITS
+    max_result_bytes: _Count = 500_000_000
     max_queued_jobs: _Count = 1000
     max_kept_jobs: _Count = 1000
     max_streams: _Count = 64
@@ -105,6 +109,8 @@ class Settings:
                 yield name, "Give a number above 0."
         if self.redis_url and not _is_redis_url(self.redis_url):
             yield "redis_url", "Write it like redis://:password@host:6379/0, rediss://… or unix://…"
+        if self.store_dir and not Path(self.store_dir).expanduser().is_dir():
+            yield "store_dir", "Give the folder in which the store on this machine has its files."
         if (prefix := self.path_prefix.rstrip("/")) and not re.fullmatch(PATH_PREFIX, prefix):
             yield "path_prefix", "Write it like /planning, and unlike the service's own paths."
         if not all(re.fullmatch(r"[!-~]+", key) for key in self.api_keys):

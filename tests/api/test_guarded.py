@@ -96,6 +96,11 @@ def test_a_large_body_is_refused_however_it_comes(stack):
         assert "EVENREACH_MAX_BODY_BYTES" in problem["detail"]
 
 
+def test_packed_files_count_together_at_their_unpacked_size(stack):
+    packed = gzip.compress(b"id\n" + b"a\n" * (BODY_LIMIT // 3))
+    refused(stack.http.post("/v1/jobs", files={"sites": packed, "users": packed}), 413)
+
+
 @pytest.mark.parametrize(
     ("document", "setting"),
     [
@@ -122,7 +127,7 @@ def test_each_key_has_its_own_queue_limit(stack, other, busy):
         stack.http.delete(path)
 
 
-def test_open_streams_are_capped_and_starve_nobody(stack, busy):
+def test_open_streams_are_capped_and_starve_nobody(stack, other, busy):
     http, headers = stack.http, {"Accept": "text/event-stream"}
     with ExitStack() as streams:
         for _ in range(STREAMS):
@@ -132,6 +137,9 @@ def test_open_streams_are_capped_and_starve_nobody(stack, busy):
         refused(http.get(f"{busy}/events", headers=headers), 429)
         refused(http.get(busy, params={"wait": 5}), 429)
         assert get(http, busy)["status"] == "running"
+        others = submit(other)
+        assert get(other, others, wait=0.01)["status"] == "queued"
+        other.delete(others)
 
     until(lambda: http.get(busy, params={"wait": 0.01}).status_code == 200)
 

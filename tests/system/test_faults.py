@@ -168,6 +168,23 @@ def test_sigterm_hands_a_running_job_back(stack):
     assert metrics(stack.http)["job_retries_total shutdown"] == 1
 
 
+def test_sigterm_to_every_process_at_once_does_not_count_against_the_job(stack):
+    path = submit(stack.http, endless())
+    before, counts = has_plan(stack.http, path), metrics(stack.http)
+
+    for process in reversed(stack.program.family()):
+        with suppress(psutil.NoSuchProcess):
+            process.terminate()
+    assert stack.program.popen.wait(PATIENCE) == 0
+    stack.stop()
+    stack.start()
+
+    has_plan(stack.http, path, attempt=2)
+    retries = [name for name in metrics(stack.http) - counts if name.startswith("job_retries")]
+    assert retries == ["job_retries_total shutdown"]
+    assert cancel_and_compare(stack.http, path, before) == RESUMED
+
+
 def test_a_job_that_keeps_killing_its_solver_fails_and_others_go_on(stack):
     path, other = submit(stack.http, endless()), submit(stack.http)
     has_plan(stack.http, path)

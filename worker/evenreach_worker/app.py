@@ -6,17 +6,15 @@ import sys
 import threading
 import warnings
 from contextlib import suppress
-from functools import partial
-from typing import Any
 
 from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.utils.log import get_multiprocessing_logger
-from celery.worker.consumer import Consumer
 
 from evenreach.jobs.broker import TASK, create_celery
 from evenreach.logs import configure_logging
 from evenreach.settings import Settings
+from evenreach_worker.listener import Listener
 from evenreach_worker.slot import Slot
 
 _HAND_BACK = signal.SIGUSR2
@@ -28,11 +26,25 @@ celery = create_celery(settings.redis_url or "")
 celery.conf.imports = [__name__]
 
 _slot: Slot | None = None
+_terminated = threading.Event()
 
 
 def work() -> None:
     assert _slot is not None
-    _slot.work()
+    usual = signal.signal(signal.SIGTERM, _note_sigterm)
+    try:
+        _slot.work()
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+    if _terminated.is_set():
+        signal.raise_signal(signal.SIGTERM)
+
+
+def _note_sigterm(*_: object) -> None:
+    """systemd signals every process at once. A busy one first hands its job back."""
+    assert _slot is not None
+    _slot.leaving = True
+    _terminated.set()
 
 
 def _open_slot(**_: object) -> None:
@@ -57,15 +69,6 @@ signals.worker_process_shutdown.connect(_close_slot)
 signals.setup_logging.connect(_configure_logging)
 
 
-class _PromptConsumer(Consumer):  # type: ignore[misc]
-    """Tries the broker every second. Celery's own pauses grow to half a minute."""
-
-    def ensure_connected(self, conn: Any) -> Any:
-        pauses = {"interval_start": 1, "interval_step": 0, "interval_max": 1}
-        conn.ensure_connection = partial(conn.ensure_connection, **pauses)
-        return super().ensure_connected(conn)
-
-
 def run() -> int:
     """Work until SIGTERM or SIGINT, then hand the running jobs back."""
     # Celery warns of root because it can be set to unpickle messages. This one takes only JSON.
@@ -73,7 +76,7 @@ def run() -> int:
     worker = celery.Worker(
         pool_cls="prefork",
         concurrency=settings.workers,
-        consumer_cls=_PromptConsumer,
+        consumer_cls=Listener,
         quiet=True,
         without_gossip=True,
         without_mingle=True,

@@ -1,7 +1,6 @@
 """One attempt at one job, from its claim to its end or its return to the queue."""
 
 import logging
-import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -9,20 +8,20 @@ from evenreach.distances import Network
 from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
 from evenreach.events import Start
-from evenreach.jobs.database import OUTAGE
+from evenreach.jobs.database import StoreError
 from evenreach.jobs.document import FieldError, JobError, JobStatus
 from evenreach.jobs.lease import Lease, Update
 from evenreach.jobs.record import Checkpoint
+from evenreach.jobs.room import check_result_fits
 from evenreach.jobs.store import NoSuchJobError
 from evenreach.options import Request
 from evenreach.progress import stated_bounds
 from evenreach.schemas.sizes import way_out
 from evenreach.settings import Settings
 from evenreach_worker.heartbeat import Heartbeat
+from evenreach_worker.patience import RefusedError, patiently
 from evenreach_worker.publisher import Publisher
 from evenreach_worker.supervisor import SolverError, SolverProcess
-
-_RETRY_SECONDS = 0.2
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -53,15 +52,21 @@ class Attempt:
         try:
             request = self._prepare(self._patiently(self._lease.request))
             if request is None:
-                return self._lease.hand_back(self._elapsed())
+                return self._hand_back()
+            # The API could not tell this of files that it did not read.
+            check_result_fits(request, self._settings.max_result_bytes)
             return self._solve(request) if request.kind == "solve" else self._evaluate(request)
         except NoSuchJobError:
             return None
         except InputError as error:
-            failure = JobError("input", str(error), [FieldError.of(f) for f in error.faults])
-            return self._patiently(lambda: self._lease.fail(self._elapsed(), failure))
-        except OUTAGE:
-            raise
+            faults = [FieldError.of(fault) for fault in error.faults]
+            return self._fail(JobError("input", str(error), faults))
+        except RefusedError as error:
+            _log.error("%s", error, extra=self._log_fields)
+            return self._fail(JobError("service", str(error)))
+        except StoreError:
+            # The attempt was asked to stop while it waited for the store.
+            return self._hand_back()
         except SolverError as error:
             _log.error("%s", error, extra=self._log_fields | {"details": error.details})
             return self._crashed(str(error))
@@ -74,11 +79,23 @@ class Attempt:
         if isinstance(work, Request) and not work.needs_preparing:
             return work
         # Paths on a network of edges are part of the solve. Those on a map come before its clock.
-        timed = (
-            work if isinstance(work, Request) and isinstance(work.problem.roads, Network) else None
-        )
-        seconds = self._seconds_left(timed) if timed else self._settings.limits.max_time_limit
-        self._clock_runs = timed is not None
+        if isinstance(work, Request) and isinstance(work.problem.roads, Network):
+            seconds, timed = self._seconds_left(work), True
+            # A solve that runs out of time here still ends as a solve does, with no plan.
+            unprepared = work if work.kind == "solve" else None
+        else:
+            seconds, timed, unprepared = self._settings.limits.max_time_limit, False, None
+        request = self._read_and_route(work, seconds, timed=timed) or unprepared
+        if request is None and not self._should_stop():
+            advice = way_out("max_time_limit", "Use fewer places or a smaller map")
+            message = f"The travel times were not found within {seconds:g} seconds. {advice}"
+            raise InputError(Fault("distances", message))
+        return request
+
+    def _read_and_route(
+        self, work: Request | Draft, seconds: float, *, timed: bool
+    ) -> Request | None:
+        self._clock_runs = timed
         prepared = self._solver.prepare(
             work,
             seconds,
@@ -86,21 +103,15 @@ class Attempt:
             resources=self._settings.resources,
             on_stage=self._heartbeat.note,
         )
-        self._heartbeat.publish_stages()
+        self._patiently(self._heartbeat.publish_stages)
         spent = self._elapsed()
         self._solver.reset_clock()
         self._spent, self._clock_runs = spent, True
-        if prepared is not None:
-            request, reading = prepared.request, prepared.reading
-            self._patiently(lambda: self._lease.replace_request(spent, request, reading))
-            return request
-        if timed and timed.kind == "solve":
-            return timed
-        if self._should_stop():
+        if prepared is None:
             return None
-        advice = way_out("max_time_limit", "Use fewer places or a smaller map")
-        message = f"The travel times were not found within {seconds:g} seconds. {advice}"
-        raise InputError(Fault("distances", message))
+        request, reading = prepared.request, prepared.reading
+        self._patiently(lambda: self._lease.replace_request(spent, request, reading))
+        return request
 
     def _solve(self, request: Request) -> JobStatus | None:
         earlier = self._lease.record.checkpoint
@@ -123,7 +134,7 @@ class Attempt:
         reason = progress.stop_reason or "finished"
         if reason == "cancelled" and self._heartbeat.standing != "cancelled":
             self._save(publisher)
-            return self._lease.hand_back(self._elapsed())
+            return self._hand_back()
         update = publisher.update(final=True)
         return self._patiently(lambda: self._lease.finish(self._elapsed(), update, reason))
 
@@ -134,15 +145,14 @@ class Attempt:
             resources=self._settings.resources,
             on_stage=self._heartbeat.note,
         )
-        self._heartbeat.publish_stages()
+        self._patiently(self._heartbeat.publish_stages)
         if result is not None:
             maximised = request.problem.objective == "max_coverage"
             bounds = (result.objective, None) if maximised else (None, result.objective)
             update = Update(Checkpoint(*bounds), result)
             return self._patiently(lambda: self._lease.finish(self._elapsed(), update, "finished"))
         if self._should_stop():
-            # A job that was asked to stop ends as cancelled when it is handed back.
-            return self._lease.hand_back(self._elapsed())
+            return self._hand_back()
         raise InputError(
             Fault("time_limit", "The time ran out before the plan was scored. Raise it.")
         )
@@ -151,20 +161,20 @@ class Attempt:
         update = publisher.update(final=False)
         self._patiently(lambda: self._lease.publish(self._elapsed(), update))
 
+    def _hand_back(self) -> JobStatus | None:
+        """A job that was asked to stop ends as cancelled by this."""
+        return self._lease.hand_back(self._elapsed())
+
+    def _fail(self, error: JobError) -> JobStatus | None:
+        return self._patiently(lambda: self._lease.fail(self._elapsed(), error))
+
     def _crashed(self, reason: str) -> JobStatus | None:
         most = self._settings.max_crashes
         error = JobError("service", f"Given up after {most} failed attempts. {reason}")
         return self._patiently(lambda: self._lease.report_crash(self._elapsed(), most, error))
 
     def _patiently(self, call: Callable[[], _T]) -> _T:
-        """Outlast an outage of the store, unless the worker is shutting down."""
-        while True:
-            try:
-                return call()
-            except OUTAGE:
-                if self._leaving():
-                    raise
-                time.sleep(_RETRY_SECONDS)
+        return patiently(call, self._lease, self._should_stop)
 
     def _should_stop(self) -> bool:
         return self._heartbeat.standing != "held" or self._leaving()

@@ -11,6 +11,7 @@ import threading
 from contextlib import suppress
 
 from evenreach_worker import messages
+from evenreach_worker.platforms import require_posix
 from evenreach_worker.tether import TetheredProcess
 
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
@@ -20,6 +21,9 @@ _LAST_WORDS_BYTES = 4000
 
 class Child:
     def __init__(self) -> None:
+        require_posix(
+            "The solver", "To use a service from here, give --url or use evenreach.Client."
+        )
         self.warm = threading.Event()
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the process
@@ -28,6 +32,7 @@ class Child:
         with theirs:
             self.tether = TetheredProcess(
                 [sys.executable, "-P", "-m", "evenreach_worker.solver_main", str(theirs.fileno())],
+                shielded=True,
                 pass_fds=[theirs.fileno()],
                 stdout=subprocess.DEVNULL,
                 stderr=self._stderr,

@@ -1,18 +1,20 @@
 """Keeps a lease alive, and watches for a cancel, whatever else the worker is busy with."""
 
+import logging
 import threading
 import time
-from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Self
 
 from evenreach.events import Stage
 from evenreach.jobs.database import StoreError
 from evenreach.jobs.lease import Lease, Standing
+from evenreach.logs import Trouble
 
 _LOOK_SECONDS = 0.1
 _RENEWALS_PER_LEASE = 10
+
+_log = logging.getLogger(__name__)
 
 
 class Heartbeat:
@@ -21,7 +23,9 @@ class Heartbeat:
     def __init__(self, lease: Lease, elapsed: Callable[[], float]) -> None:
         self.standing: Standing = "held"
         self._lease, self._elapsed = lease, elapsed
-        self._stages: deque[Stage] = deque()
+        self._stages: dict[str, Stage] = {}
+        self._published: dict[str, int | None] = {}
+        self._publishing = threading.Lock()
         self._over = threading.Event()
 
     def __enter__(self) -> Self:
@@ -33,23 +37,28 @@ class Heartbeat:
 
     def note(self, stage: Stage) -> None:
         """Have the stage published. It replaces any news of the same stage that is waiting."""
-        with suppress(IndexError):
-            if self._stages[-1].name == stage.name:
-                self._stages.pop()
-        self._stages.append(stage)
+        self._stages[stage.name] = stage
 
     def publish_stages(self) -> None:
-        with suppress(IndexError, StoreError):
-            while stage := self._stages.popleft():
-                self._lease.report_stage(self._elapsed(), stage)
+        """Each stage when it is new, or has got a percent further: an event is stored for good."""
+        with self._publishing:
+            for name, stage in self._stages.copy().items():
+                percent = None if stage.share is None else int(100 * stage.share)
+                if self._published.get(name, -1) != percent:
+                    self._lease.report_stage(self._elapsed(), stage)
+                    self._published[name] = percent
 
     def _beat(self) -> None:
+        trouble = Trouble(_log, "The heartbeat", job_id=self._lease.job_id)
         renewed_at = time.monotonic()
         while not self._over.wait(_LOOK_SECONDS) and self.standing != "lost":
-            with suppress(StoreError):
+            try:
                 self.standing = self._lease.standing()
-                self.publish_stages()
                 # Looking is a read. Renewing is a write to disk, so it is done less often.
                 if time.monotonic() > renewed_at + self._lease.seconds / _RENEWALS_PER_LEASE:
                     self._lease.renew(self._elapsed())
                     renewed_at = time.monotonic()
+                    trouble.over()
+                self.publish_stages()
+            except StoreError as error:
+                trouble.note(error)

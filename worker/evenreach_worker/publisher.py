@@ -8,9 +8,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
-from evenreach.jobs.database import OUTAGE
+from evenreach.jobs.database import StoreError
 from evenreach.jobs.lease import Lease, Update
 from evenreach.jobs.record import Checkpoint
+from evenreach.logs import Trouble
 from evenreach.options import Request
 from evenreach.progress import Progress, stated_bounds
 from evenreach.results.build import build_result
@@ -36,6 +37,7 @@ class Publisher:
         self._events: list[dict[str, Any]] = []
         self._stored_events = 0
         self._unsaved = self._urgent = self._over = False
+        self._trouble = Trouble(_log, "Storing the progress", job_id=lease.job_id)
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._keep_up, name="publisher", daemon=True)
 
@@ -107,7 +109,9 @@ class Publisher:
             update = self.update(final=False)
             self._lease.publish(self._elapsed(), update)
             self._stored_events += len(update.events)
-        except OUTAGE:
+            self._trouble.over()
+        except StoreError as error:
+            self._trouble.note(error)
             self._unsaved = True
         except Exception:
             _log.exception("Progress was not stored", extra={"job_id": self._lease.job_id})

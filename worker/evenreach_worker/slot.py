@@ -1,6 +1,7 @@
 """What a child of Celery's pool holds for life: a warm solver, and a share of the upkeep."""
 
 import logging
+import os
 import secrets
 import threading
 import time
@@ -13,8 +14,11 @@ from evenreach.jobs.census import announce_worker
 from evenreach.jobs.database import Database, StoreError
 from evenreach.jobs.lease import Lease
 from evenreach.jobs.reaper import repeat, start_reaper
+from evenreach.jobs.room import Disk
+from evenreach.logs import Trouble
 from evenreach.settings import Settings
 from evenreach_worker.attempt import Attempt
+from evenreach_worker.listener import listener_name
 from evenreach_worker.supervisor import SolverError, SolverProcess
 from evenreach_worker.webhooks import start_senders
 
@@ -36,6 +40,8 @@ class Slot:
         self._name = secrets.token_hex(8)
         # Stays true through the respawn after a cancel, so that readiness does not flicker.
         self._able = False
+        self._ready = False
+        self._queue_trouble = Trouble(_log, "The queue")
         repeat("solver's keeper", self._look_after_solver, 0.5)
         repeat("roll call", self._announce, settings.lease_seconds / 4)
         start_reaper(self._database, celery, settings)
@@ -47,7 +53,7 @@ class Slot:
             if not self._warm_up() or self.leaving:
                 return
             try:
-                if lease := Lease.claim(self._database, self._settings.lease_seconds):
+                if lease := self._claim():
                     Attempt(lease, self._solver, self._settings, lambda: self.leaving).run()
             except StoreError as error:
                 _log.warning("The store failed; the reaper will recover the job: %s", error)
@@ -59,12 +65,27 @@ class Slot:
         with suppress(StoreError, OSError):
             self._announce()
 
+    def _claim(self) -> Lease | None:
+        """If the job has to wait, the reaper sends another message for it."""
+        if (disk := Disk.measure(self._settings)) and disk.nearly_gone:
+            self._queue_trouble.note("the store's disk is nearly full")
+            return None
+        try:
+            lease = Lease.claim(self._database, self._settings.lease_seconds)
+        except StoreError as error:
+            self._queue_trouble.note(error)
+            return None
+        self._queue_trouble.over()
+        return lease
+
     def _look_after_solver(self) -> None:
         if self._solver_in_use.acquire(blocking=False):
             try:
                 self._warm_up()
             finally:
                 self._solver_in_use.release()
+        if not self._ready:
+            self._announce()
 
     def _warm_up(self) -> bool:
         try:
@@ -75,16 +96,20 @@ class Slot:
             _log.error("%s", error, extra={"details": error.details})
             time.sleep(_RESPAWN_SECONDS)
             return False
-        if not self._able:
-            self._able = True
-            _log.info("Worker ready")
+        self._able = True
+        if not self._ready:
             with suppress(StoreError, OSError):
                 self._announce()
         return True
 
     def _announce(self) -> None:
-        if self._able:
-            seconds = 0 if self.leaving else self._settings.lease_seconds
-            announce_worker(self._database, self._name, seconds)
-            if self._settings.health_file:
-                Path(self._settings.health_file).touch()
+        """A slot is ready while it is warm, reaches the store, and Celery can bring it work."""
+        if not self._able:
+            return
+        seconds = 0 if self.leaving else self._settings.lease_seconds
+        ready = announce_worker(self._database, self._name, listener_name(os.getppid()), seconds)
+        was_ready, self._ready = self._ready, ready
+        if ready and self._settings.health_file:
+            Path(self._settings.health_file).touch()
+        if ready and not was_ready:
+            _log.info("Worker ready")

@@ -13,10 +13,16 @@ _GUARD = ("/bin/sh", "-c", "trap '' HUP INT TERM; read _; kill -s KILL 0", "even
 
 
 class TetheredProcess:
-    """Runs a command in a process group of its own, which Ctrl-C does not reach."""
+    """Runs a command in a process group of its own, which Ctrl-C does not reach.
 
-    def __init__(self, command: Sequence[str], **popen: Any) -> None:
+    systemd sends SIGTERM to every process of a service at once. A `shielded` command does not get
+    it, so that its parent can end things in order.
+    """
+
+    def __init__(self, command: Sequence[str], *, shielded: bool = False, **popen: Any) -> None:
         self._guard = subprocess.Popen(_GUARD, stdin=subprocess.PIPE, process_group=0)
+        # A blocked signal stays blocked in the new program, even one that sets its own handler.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGTERM] if shielded else [])
         try:
             self.process = subprocess.Popen(
                 command, stdin=subprocess.DEVNULL, process_group=self._guard.pid, **popen
@@ -24,6 +30,8 @@ class TetheredProcess:
         except BaseException:
             self._guard.communicate()
             raise
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
     @property
     def alive(self) -> bool:

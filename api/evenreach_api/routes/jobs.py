@@ -1,9 +1,10 @@
 """Submitting, following and ending jobs."""
 
 import logging
-from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any
 
+import msgspec
 from flask import Response, request, url_for
 
 from evenreach.jobs.document import EventPage, Job
@@ -11,13 +12,13 @@ from evenreach.jobs.store import TooManyKeptError
 from evenreach.options import Request
 from evenreach.schemas.request import dump_request
 from evenreach_api import openapi, queries
-from evenreach_api.body import large_body_turn
 from evenreach_api.changes import JobChangeSchema, read_change
 from evenreach_api.intake import enqueue, read_intake
 from evenreach_api.openapi import answer, ref, refusals
 from evenreach_api.problems import RefusalError
 from evenreach_api.reports import result_response
 from evenreach_api.service import callers_jobs, json_response, service
+from evenreach_api.stored import from_request
 from evenreach_api.waiting import LONGEST_WAIT_SECONDS, event_stream, wait_for_end
 
 _CANCEL_SECONDS = 3
@@ -134,7 +135,10 @@ def result(query: _Query, job_id: str) -> Response:
     job, document = jobs.result(job_id)
     if document is None:
         raise RefusalError(409, why_no_result(job))
-    return result_response(document, query["format"], lambda: _load(job_id), job.reading)
+    if query["format"] == "json":
+        return Response(document, mimetype="application/json")
+    report = partial(_report, document, query["format"], job.reading)
+    return from_request(job_id, report, size=len(document))
 
 
 @blueprint.route(f"{_ID}/request")
@@ -146,8 +150,8 @@ def result(query: _Query, job_id: str) -> Response:
 )
 def read_request(query: _Query, job_id: str) -> Response:
     """Get the request as it was understood"""
-    with _turn_for(job_id):
-        return json_response(dump_request(callers_jobs().request(job_id), **query))
+    document = from_request(job_id, partial(_request_json, **query))
+    return Response(document, mimetype="application/json")
 
 
 @blueprint.route(f"{_ID}/cancel", methods=["POST"])
@@ -177,16 +181,12 @@ def delete(job_id: str) -> Response:
     return Response(status=204)
 
 
-def _turn_for(job_id: str) -> AbstractContextManager[None]:
-    """Unpacking a large request takes as much memory as reading it did."""
-    jobs = callers_jobs()
-    jobs.get(job_id)
-    return large_body_turn() if jobs.is_large(job_id) else nullcontext()
+def _report(result: bytes, format_: str, reading: str | None, asked: Request) -> Response:
+    return result_response(result, format_, lambda: asked, reading)
 
 
-def _load(job_id: str) -> Request:
-    with _turn_for(job_id):
-        return callers_jobs().request(job_id)
+def _request_json(asked: Request, *, distances: bool) -> bytes:
+    return msgspec.json.encode(dump_request(asked, distances=distances))
 
 
 def why_no_result(job: Job) -> str:

@@ -6,6 +6,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from evenreach.example import example_document
 from evenreach.jobs.census import count_workers
+from evenreach.jobs.room import check_room
 from evenreach.schemas.limits import Limits
 from evenreach_api import queries
 from evenreach_api.metrics import render_metrics
@@ -46,8 +47,11 @@ def health() -> Response:
     responses={200: answer("Yes.", ref("Health")), **refusals(503, guarded=False)},
 )
 def readiness() -> Response:
-    """Is the store reachable, and a worker present?"""
-    if not (workers := count_workers(service().database)):
+    """Does the store take new jobs, and is a worker present?"""
+    database = service().database
+    check_room(database, service().settings)
+    database.call("probe")
+    if not (workers := count_workers(database)):
         raise RefusalError(503, "No worker is ready. Jobs are accepted, and wait for one.")
     return json_response(Health("ready", workers))
 
@@ -63,7 +67,10 @@ def readiness() -> Response:
 )
 def metrics() -> Response:
     """Get the whole service's Prometheus metrics"""
-    return Response(render_metrics(service().database), content_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(
+        render_metrics(service().database, service().settings),
+        content_type=CONTENT_TYPE_PLAIN_0_0_4,
+    )
 
 
 @blueprint.route("/v1/config")

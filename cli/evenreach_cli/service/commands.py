@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evenreach.errors import EvenreachError
+from evenreach_worker.platforms import require_posix
 
 if TYPE_CHECKING:
     from evenreach.settings import Settings
@@ -35,18 +36,18 @@ def serve(
     redis_url: RedisUrl = None,
 ) -> None:
     """Run the whole service: the API, the workers and, without --redis-url, an embedded store."""
-    from evenreach_cli.service.launcher import launch
-
     given = {"data_dir": data_dir, "workers": workers, "redis_url": redis_url}
     with _configured(host=host, port=port, **given) as settings:
+        from evenreach_cli.service.launcher import launch
+
         launch(settings)
 
 
 def api(host: Host = None, port: Port = None, redis_url: RedisUrl = None) -> None:
     """Run the HTTP API alone, on a store that it shares with the workers."""
-    from evenreach_cli.service import preflight, roles
-
     with _configured(host=host, port=port, redis_url=redis_url) as settings:
+        from evenreach_cli.service import preflight, roles
+
         preflight.check_store(settings)
         listener = preflight.listen(settings)
     typer.echo(f"The Evenreach API is listening on {preflight.url_of(listener)}")
@@ -55,9 +56,9 @@ def api(host: Host = None, port: Port = None, redis_url: RedisUrl = None) -> Non
 
 def worker(workers: Workers = None, redis_url: RedisUrl = None) -> None:
     """Run workers alone, on a store that they share with the API."""
-    from evenreach_cli.service import preflight, roles
-
     with _configured(workers=workers, redis_url=redis_url) as settings:
+        from evenreach_cli.service import preflight, roles
+
         preflight.check_store(settings)
     raise typer.Exit(roles.run_worker())
 
@@ -70,6 +71,7 @@ def _configured(**flags: object) -> Iterator["Settings"]:
 
     os.environ.update({variable(name): str(v) for name, v in flags.items() if v is not None})
     try:
+        require_posix("The service")
         settings = Settings.from_environment()
         configure_logging(settings.log_level)
         yield settings

@@ -1,17 +1,21 @@
 """`evenreach serve`: starts the parts, keeps them running, and ends them together."""
 
 import http.client
+import json
 import os
 import signal
 import socket
 import sys
 import time
 from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from functools import partial
 from urllib.parse import urlsplit
 
 from evenreach.jobs.database import Database, StoreError
 from evenreach.settings import Settings, variable
 from evenreach_cli.service.embedded import EmbeddedStore, embedded_store
+from evenreach_cli.service.janitor import Janitor
 from evenreach_cli.service.part import Part
 from evenreach_cli.service.preflight import StartError, check_store, listen, url_of
 
@@ -36,26 +40,34 @@ def launch(settings: Settings) -> None:
         redis_url = settings.redis_url
         if redis_url is None:
             store = stack.enter_context(embedded_store(settings.data_dir))
-            stores.append(Part("store", store.command, pass_fds=[store.lock]))
+            settings = replace(settings, store_dir=str(store.folder))
+            janitor = Janitor(store.url, settings)
+            janitor.watch_disk()
+            command = partial(store.command, settings)
+            stores.append(Part("store", command, shielded=True, pass_fds=[store.lock]))
             stack.callback(_stop, stores, signals)
             _wait_for_store(store, stores[0], signals)
             _say(f"Jobs are kept in {store.folder.parent}")
+            stack.enter_context(janitor)
             redis_url = store.url
         else:
             check_store(settings)
-        roles = _start_roles(redis_url, listener)
+        roles = _start_roles(redis_url, settings.store_dir, listener)
         stack.callback(_stop, roles, signals)
         _run([*stores, *roles], url_of(listener), redis_url, signals)
         _say("Stopping. Unfinished jobs resume at the next start.")
 
 
-def _start_roles(redis_url: str, listener: socket.socket) -> list[Part]:
+def _start_roles(redis_url: str, store_dir: str | None, listener: socket.socket) -> list[Part]:
     # In the environment, a password is hidden from the machine's other users.
     environment = os.environ | {variable("redis_url"): redis_url}
+    environment[variable("store_dir")] = store_dir or ""
     descriptor = listener.fileno()
     return [
-        Part("worker", [*_ROLE, "worker"], env=environment),
-        Part("api", [*_ROLE, "api", str(descriptor)], env=environment, pass_fds=[descriptor]),
+        Part("worker", lambda: [*_ROLE, "worker"], env=environment),
+        Part(
+            "api", lambda: [*_ROLE, "api", str(descriptor)], env=environment, pass_fds=[descriptor]
+        ),
     ]
 
 
@@ -75,20 +87,27 @@ def _wait_for_store(store: EmbeddedStore, part: Part, signals: list[int]) -> Non
 def _run(parts: list[Part], url: str, redis_url: str, signals: list[int]) -> None:
     _say(f"Starting Evenreach on {url}")
     began, ready, said = time.monotonic(), False, False
+    reason: str | None = None
     while not signals:
         for part in parts:
             part.tend()
-        if not ready and (ready := _is_ready(url)):
+        if not ready and (ready := (reason := _why_not_ready(url)) is None):
             _say(f"Evenreach is ready at {url} (API reference: {url}/docs). Ctrl-C stops it.")
-        if not (ready or said) and time.monotonic() > began + _PATIENCE_SECONDS:
+        if not (ready or said) and reason and time.monotonic() > began + _PATIENCE_SECONDS:
             said = True
-            _say(
-                "Waiting for a worker to warm up. The first start compiles the solver, which can "
-                "take a minute; jobs sent meanwhile wait."
-                if _answers(redis_url)
-                else "Waiting for the store at --redis-url to answer."
-            )
+            _say(_explain_wait(reason, redis_url))
         time.sleep(_TICK_SECONDS if ready else 2 * _TICK_SECONDS)
+
+
+def _explain_wait(reason: str, redis_url: str) -> str:
+    if not _answers(redis_url):
+        return "Waiting for the store to answer."
+    if reason.startswith("The job store"):
+        return f"Results can be read, but no new job is taken. {reason}"
+    return (
+        "Waiting for a worker to warm up. The first start compiles the solver, which can take a "
+        "minute; jobs sent meanwhile wait."
+    )
 
 
 def _answers(redis_url: str) -> bool:
@@ -97,12 +116,13 @@ def _answers(redis_url: str) -> bool:
     return False
 
 
-def _is_ready(url: str) -> bool:
+def _why_not_ready(url: str) -> str | None:
     connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=1)
-    with suppress(OSError, http.client.HTTPException), closing(connection):
+    with suppress(OSError, http.client.HTTPException, ValueError), closing(connection):
         connection.request("GET", "/readyz")
-        return connection.getresponse().status == 200
-    return False
+        answer = connection.getresponse()
+        return None if answer.status == 200 else str(json.load(answer).get("detail"))
+    return ""
 
 
 def _stop(parts: list[Part], signals: list[int]) -> None:

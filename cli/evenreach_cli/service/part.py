@@ -1,8 +1,9 @@
 """A process of the stack, which is started again whenever it dies."""
 
 import logging
+import signal
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from evenreach_worker.tether import TetheredProcess
@@ -15,8 +16,16 @@ _log = logging.getLogger(__name__)
 
 
 class Part:
-    def __init__(self, name: str, command: Sequence[str], **popen: Any) -> None:
-        self._name, self._command, self._popen = name, command, popen
+    def __init__(
+        self,
+        name: str,
+        command: Callable[[], Sequence[str]],
+        *,
+        shielded: bool = False,
+        **popen: Any,
+    ) -> None:
+        """`command` is asked at every start. A `shielded` part is stopped only from here."""
+        self._name, self._command, self._shielded, self._popen = name, command, shielded, popen
         self._pause = _FIRST_PAUSE / 2
         self._restart_at: float | None = None
         self._start()
@@ -39,13 +48,13 @@ class Part:
             self._start()
 
     def ask_to_stop(self) -> None:
-        self._tether.process.terminate()
+        self._tether.process.send_signal(signal.SIGINT if self._shielded else signal.SIGTERM)
 
     def kill(self) -> None:
         self._tether.kill()
 
     def _start(self) -> None:
-        self._tether = TetheredProcess(self._command, **self._popen)
+        self._tether = TetheredProcess(self._command(), shielded=self._shielded, **self._popen)
         self._started_at = time.monotonic()
         fields = {"part": self._name, "part_pid": self._tether.process.pid}
         _log.info("Part started", extra=fields)

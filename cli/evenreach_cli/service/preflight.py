@@ -9,7 +9,8 @@ from contextlib import closing
 import redis
 
 from evenreach.errors import EvenreachError
-from evenreach.jobs.database import Database, StoreError
+from evenreach.jobs.census import count_workers
+from evenreach.jobs.database import Database, StoreError, key
 from evenreach.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -60,10 +61,25 @@ def check_store(settings: Settings) -> None:
     try:
         with closing(Database(settings.redis_url)) as database:
             database.redis.ping()
+            _check_rights(database)
     except (redis.AuthenticationError, redis.ResponseError, ValueError, TypeError) as error:
         raise StartError(
             f"The store refused the connection: {str(error).rstrip('.')}. Check the password and "
             "the database in --redis-url or EVENREACH_REDIS_URL."
         ) from None
     except StoreError as error:
+        _log.warning("Waiting for the store: %s", error)
+
+
+def _check_rights(database: Database) -> None:
+    try:
+        # What Celery does, on a list that is always empty.
+        database.redis.brpop([key("nothing")], 0.01)
+        count_workers(database)
+    except redis.exceptions.NoPermissionError as error:
+        raise StartError(
+            f"The store's user lacks a right: {str(error).rstrip('.')}. Give it "
+            f"`~{key('*')} +@all -@dangerous +info`."
+        ) from None
+    except redis.ResponseError as error:
         _log.warning("Waiting for the store: %s", error)

@@ -6,16 +6,20 @@ does no harm, and one that is lost shows as a queue with fewer messages than job
 
 import logging
 import ssl
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from typing import Any
+from urllib.parse import quote, urlsplit
 
 from celery import Celery
+from kombu.entity import Queue
 from kombu.exceptions import KombuError
+from redis import ConnectionPool
 
 from evenreach.jobs.database import StoreError, key
+from evenreach.logs import Trouble
 
 TASK = "evenreach.work"
 
-_log = logging.getLogger(__name__)
+_waking = Trouble(logging.getLogger(__name__), "Waking the workers")
 
 
 def create_celery(redis_url: str) -> Celery:
@@ -25,7 +29,12 @@ def create_celery(redis_url: str) -> Celery:
         broker_read_url=_broker_url(redis_url),
         broker_write_url=_broker_url(redis_url),
         broker_use_ssl=_tls_options(redis_url),
-        broker_transport_options={"max_retries": 0, "socket_timeout": 5},
+        # kombu's records of deliveries and of queues lie outside our prefix, and a full store
+        # refuses them. Without the two, a worker only takes from one list.
+        broker_transport_options={"max_retries": 0, "socket_timeout": 5, "ack_emulation": False},
+        task_queues=[Queue(key("messages"), no_declare=True)],  # type: ignore[no-untyped-call]
+        # Otherwise a store that is a replica for a moment ends the worker.
+        broker_channel_error_retry=True,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         task_default_queue=key("messages"),
@@ -52,24 +61,29 @@ def wake_workers(celery: Celery, count: int = 1) -> None:
     try:
         for _ in range(count):
             celery.send_task(TASK, ignore_result=True)
+            _waking.over()
     except (KombuError, StoreError, OSError) as error:
-        _log.warning("A worker could not be woken: %s", error)
+        _waking.note(error)
 
 
 def _broker_url(redis_url: str) -> str:
-    """Celery spells a socket and its database in its own way."""
-    url = urlsplit(redis_url)
-    query = dict(parse_qsl(url.query))
-    if url.scheme == "unix":
-        database = urlencode({"virtual_host": query.get("db", "0")})
-        return f"redis+socket://{url.netloc}{url.path}?{database}"
-    return f"{url.scheme}://{url.netloc}/{query.get('db') or url.path.strip('/') or 0}"
+    """The server as redis-py understands the URL, in Celery's own spelling."""
+    parts, scheme = _parse(redis_url), urlsplit(redis_url).scheme
+    user, password = (quote(parts.get(name, ""), safe="") for name in ("username", "password"))
+    login, database = f"{user}:{password}@" if user or password else "", parts.get("db", 0)
+    if scheme == "unix":
+        return f"redis+socket://{login}{quote(parts['path'])}?virtual_host={database}"
+    host = f"[{parts['host']}]" if ":" in parts["host"] else parts["host"]
+    return f"{scheme}://{login}{host}:{parts.get('port', 6379)}/{database}"
 
 
 def _tls_options(redis_url: str) -> dict[str, object] | None:
     """The same checks as redis-py makes; left to itself, Celery would trust any certificate."""
-    url = urlsplit(redis_url)
-    if url.scheme != "rediss":
+    if urlsplit(redis_url).scheme != "rediss":
         return None
-    options: dict[str, object] = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
-    return options | {name: value for name, value in parse_qsl(url.query) if name[:4] == "ssl_"}
+    given = {name: value for name, value in _parse(redis_url).items() if name.startswith("ssl_")}
+    return {"ssl_cert_reqs": ssl.CERT_REQUIRED, **given}
+
+
+def _parse(redis_url: str) -> dict[str, Any]:
+    return dict(ConnectionPool.from_url(redis_url).connection_kwargs)

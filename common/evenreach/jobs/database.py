@@ -10,12 +10,12 @@ from redis.retry import Retry
 from evenreach.jobs.codec import FORMAT
 
 StoreError = redis.RedisError
-# The errors that pass when the server comes back.
-OUTAGE = (redis.ConnectionError, redis.TimeoutError, redis.ReadOnlyError)
 
 BUCKETS = ("0.01", "0.05", "0.1", "0.5", "1", "5", "10", "30", "60", "300", "1800", "3600")
 
 _PREFIX = "evenreach:"
+_SCRIPT_PARTS = ("shared", "callers", "workers", "upkeep")
+_DISPATCH = "return call[ARGV[1]](unpack(ARGV, 2))"
 
 
 def key(*parts: str) -> str:
@@ -30,6 +30,7 @@ class Database:
     """Safe to share between threads. Connects when first used, and again after an outage."""
 
     def __init__(self, url: str) -> None:
+        self._url = url
         # No silent retries: the API must answer 503 at once, and a worker retries by itself.
         self.redis: Any = redis.Redis.from_url(
             url,
@@ -41,11 +42,16 @@ class Database:
         )
         buckets = ", ".join(map(repr, BUCKETS))
         constants = f"local PREFIX, FORMAT, BUCKETS = {_PREFIX!r}, {FORMAT}, {{{buckets}}} "
-        source = resources.files(__package__).joinpath("transitions.lua").read_text("utf-8")
-        self._script = self.redis.register_script(constants + source)
+        folder = resources.files(__package__) / "transitions"
+        source = "".join((folder / f"{part}.lua").read_text("utf-8") for part in _SCRIPT_PARTS)
+        self._script = self.redis.register_script(constants + source + _DISPATCH)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Sent to another process, it connects anew."""
+        return Database, (self._url,)
 
     def call(self, name: str, *arguments: str | bytes | float) -> Any:
-        """Run a function of transitions.lua."""
+        """Run a function of the script in transitions/."""
         return self._script(args=[name, *arguments])
 
     def close(self) -> None:

@@ -9,11 +9,11 @@ import msgspec
 
 from evenreach.draft import Draft
 from evenreach.events import Stage
-from evenreach.jobs.codec import encode_request
 from evenreach.jobs.database import Database, key, milliseconds
 from evenreach.jobs.document import JobError, JobStatus
+from evenreach.jobs.pieces import Packed, batches, split
 from evenreach.jobs.record import Checkpoint, Record
-from evenreach.jobs.store import describe, read_request, upload
+from evenreach.jobs.store import read_request
 from evenreach.options import Request
 from evenreach.results.document import Result
 
@@ -32,15 +32,6 @@ class Update:
     result: Result | None
     events: Sequence[dict[str, Any]] = ()
     events_before: int = 0
-
-    def arguments(self) -> list[bytes | int]:
-        return [
-            msgspec.json.encode(self.checkpoint),
-            msgspec.json.encode(self.result) if self.result else b"",
-            int(bool(self.result and self.result.final)),
-            self.events_before,
-            msgspec.json.Encoder().encode_lines(self.events),
-        ]
 
 
 @dataclass(frozen=True)
@@ -70,16 +61,11 @@ class Lease:
 
     def replace_request(self, elapsed: float, request: Request, reading: str | None) -> bool:
         """Keep the request as it was read and routed, so that nobody does that work again."""
-        pieces = encode_request(request)
-        name = key("job", self.job_id, "request", secrets.token_hex(8))
-        upload(self.database, name, pieces)
-        words = [
-            word for pair in describe(request, reading).items() if pair[1] for word in pair if word
-        ]
-        try:
-            return bool(self._write("replace_request", elapsed, name, len(pieces), *words))
-        finally:
-            self.database.redis.unlink(name)
+        packed = Packed.of(request, reading)
+        # The caller may have renamed the job meanwhile.
+        words = packed.words(without=("name", "callback_url"))
+        last = self._upload(elapsed, packed.pieces)
+        return bool(self._write("replace_request", elapsed, *last, *words))
 
     def report_stage(self, elapsed: float, stage: Stage) -> bool:
         event = {"type": "progress", "elapsed": round(elapsed, 3), "stage": stage.name}
@@ -96,13 +82,14 @@ class Lease:
         return bool(self._write("renew", elapsed, milliseconds(self.seconds)))
 
     def publish(self, elapsed: float, update: Update) -> bool:
-        return bool(self._write("publish", elapsed, *update.arguments()))
+        return bool(self._write("publish", elapsed, *self._send(elapsed, update)))
 
     def finish(self, elapsed: float, update: Update, stop_reason: str) -> JobStatus | None:
         status: JobStatus = "cancelled" if stop_reason == "cancelled" else "succeeded"
         outcome = update.result.outcome if update.result else "none"
         ending = (status, outcome, stop_reason, "")
-        return status if self._write("finish", elapsed, *ending, *update.arguments()) else None
+        accepted = self._write("finish", elapsed, *ending, *self._send(elapsed, update))
+        return status if accepted else None
 
     def fail(self, elapsed: float, error: JobError) -> JobStatus | None:
         accepted = self._write("finish", elapsed, "failed", "none", "", msgspec.json.encode(error))
@@ -115,6 +102,24 @@ class Lease:
     def report_crash(self, elapsed: float, most: int, error: JobError) -> JobStatus | None:
         """Queue the job again or, at its `most`th crash, fail it with `error`."""
         return _status(self._write("release", elapsed, "crash", most, msgspec.json.encode(error)))
+
+    def _send(self, elapsed: float, update: Update) -> list[bytes | int]:
+        """Upload the update's result, and return the arguments that publish it."""
+        result = update.result
+        return [
+            *self._upload(elapsed, split(msgspec.json.encode(result)) if result else [b""]),
+            msgspec.json.encode(update.checkpoint),
+            int(bool(result and result.final)),
+            update.events_before,
+            msgspec.json.Encoder().encode_lines(update.events),
+        ]
+
+    def _upload(self, elapsed: float, pieces: list[bytes]) -> tuple[int, bytes]:
+        """Send all but the last piece. Returns their number, and that piece."""
+        for before, batch in batches(pieces[:-1]):
+            if not self._write("upload", elapsed, before, *batch):
+                break
+        return len(pieces) - 1, pieces[-1]
 
     def _write(self, name: str, elapsed: float, *arguments: str | bytes | float) -> Any:
         fence = (self.job_id, self.record["token"], f"{elapsed:.3f}")

@@ -11,6 +11,7 @@ from celery import Celery
 from evenreach.jobs.broker import wake_workers
 from evenreach.jobs.database import Database, StoreError, milliseconds
 from evenreach.jobs.document import JobError
+from evenreach.logs import Trouble
 from evenreach.settings import Settings
 
 _log = logging.getLogger(__name__)
@@ -39,15 +40,13 @@ def repeat(name: str, chore: Callable[[], object], period: float) -> None:
     """Do a chore for as long as the process lives, whatever becomes of the store."""
 
     def loop() -> None:
-        failing = False
+        trouble = Trouble(_log, f"The {name}")
         while True:
             try:
                 chore()
-                failing = False
+                trouble.over()
             except StoreError as error:
-                if not failing:
-                    _log.warning("The %s waits for the store: %s", name, error)
-                failing = True
+                trouble.note(error)
             except Exception:
                 _log.exception("The %s failed, and will try again", name)
             time.sleep(period)

@@ -2,24 +2,26 @@
 
 import hashlib
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
-from typing import Any
+from typing import Any, Self
 
 import msgspec
 
 from evenreach.draft import Draft
 from evenreach.errors import EvenreachError
-from evenreach.jobs.codec import decode_request, encode_request
+from evenreach.jobs.codec import decode_request
 from evenreach.jobs.database import Database, StoreError, key, milliseconds
 from evenreach.jobs.document import ENDED, Job, JobEvent, JobPage, JobStatus
+from evenreach.jobs.pieces import PIECES_AT_ONCE, Packed, batches
 from evenreach.jobs.record import Record
 from evenreach.options import Request
 from evenreach.results.document import Result
 
-_UPLOAD_SECONDS = 600
-_PIECES_AT_ONCE = 4
+_UPLOAD_SECONDS = 20
+# A distance such as 512.3 takes six bytes in JSON, and two in the store.
+_PACKING = 3
 
 
 class NoSuchJobError(EvenreachError):
@@ -29,9 +31,10 @@ class NoSuchJobError(EvenreachError):
 class UnreadError(EvenreachError):
     """The job is still the files that were sent."""
 
-    def __init__(self, job: Job) -> None:
+    @classmethod
+    def of(cls, job: Job) -> Self:
         advice = "Send them again." if job.ended else "Wait until a worker has read them."
-        super().__init__(f"The job is {job.status}, and its files have not been read. {advice}")
+        return cls(f"The job is {job.status}, and its files have not been read. {advice}")
 
 
 class QueueFullError(EvenreachError):
@@ -53,34 +56,30 @@ class JobStore:
 
     def submit(
         self,
-        request: Request | Draft,
+        request: Request | Draft | Packed,
         *,
         retention_seconds: float,
         most_queued: int,
-        reading: str | None = None,
         idempotency_key: str | None = None,
+        check_room: Callable[[int], None] = lambda _: None,
     ) -> tuple[Job, bool]:
-        """Store a queued job. Also says if it is new, and not the earlier one with that key."""
-        id_ = secrets.token_hex(16)
-        pieces = encode_request(request)
-        upload(self.database, key("job", id_, "request"), pieces)
-        fields = {
-            "kind": request.kind,
-            "retention": str(milliseconds(retention_seconds)),
-            "name": request.name,
-            **describe(request, reading),
-            "callback_url": request.callback_url,
-        }
-        verdict, reply = self.database.call(
-            "submit",
-            id_,
+        """Store a queued job. Also says if it is new, and not the earlier one with that key.
+
+        `check_room` is given the size of a new job, and may raise.
+        """
+        packed = request if isinstance(request, Packed) else Packed.of(request)
+        terms = (
             self.owner,
-            len(pieces),
             most_queued,
             _digest([idempotency_key.encode()]) if idempotency_key else "",
-            _digest(pieces) if idempotency_key else "",
-            *chain.from_iterable((name, value) for name, value in fields.items() if value),
+            _digest(packed.pieces) if idempotency_key else "",
         )
+        # Asked first, so that a caller who lost the answer finds the job even in a full store.
+        if not (answer := self.database.call("vet", *terms)):
+            check_room(packed.size)
+            retention = ("retention", milliseconds(retention_seconds))
+            answer = self._store(packed.pieces, *terms, *retention, *packed.words())
+        verdict, reply = answer
         match verdict:
             case b"mismatch":
                 raise KeyReusedError
@@ -125,10 +124,12 @@ class JobStore:
 
     def result(self, id_: str) -> tuple[Job, bytes | None]:
         """The job and its result document as JSON, if there is one."""
-        with self.database.redis.pipeline() as pipeline:
-            pipeline.hgetall(key("job", id_)).get(key("job", id_, "result"))
-            fields, result = pipeline.execute()
-        record = self._own(fields)
+        # A full store refuses transactions. In this order, the result is no older than the job.
+        record = self._own(self.database.redis.hgetall(key("job", id_)))
+        with self.database.redis.pipeline(transaction=False) as pipeline:
+            pipeline.get(key("job", id_, "result"))
+            of_format_1, pieces = pipeline.lrange(key("job", id_, "result:pieces"), 0, -1).execute()
+        result = b"".join(pieces) or of_format_1
         if result and record["status"] in ENDED and record["result_final"] == "0":
             # The job ended between attempts, so its best so far is its last word.
             ending = {"final": True, "stop_reason": record.get("stop_reason")}
@@ -141,12 +142,15 @@ class JobStore:
         job = self.get(id_)
         request = read_request(self.database, id_)
         if isinstance(request, Draft):
-            raise UnreadError(job)
+            raise UnreadError.of(job)
         return replace(request, name=job.name)
 
-    def is_large(self, id_: str) -> bool:
-        """Whether the stored request has millions of distances."""
-        return bool(self.database.redis.llen(key("job", id_, "request")) > 2 * _PIECES_AT_ONCE)
+    def request_size(self, id_: str) -> int:
+        """About the bytes that the stored request would have as JSON."""
+        record = self._own(self.database.redis.hgetall(key("job", id_)))
+        pieces = self.database.redis.llen(key("job", id_, "request"))
+        # Format 1 has no size, and half a megabyte or more in each piece but its header and last.
+        return _PACKING * int(record.get("size") or max(0, pieces - 2) << 19)
 
     def change(self, id_: str, fields: Mapping[str, Any], *, most_kept: int) -> Job:
         """Set `name`, `keep` or both."""
@@ -166,26 +170,22 @@ class JobStore:
         if not self.database.call("delete", id_, self.owner):
             raise NoSuchJobError
 
+    def _store(self, pieces: list[bytes], *arguments: str | float) -> Any:
+        id_, verdict = secrets.token_hex(16), None
+        try:
+            for _, batch in batches(pieces):
+                self.database.call("upload", id_, milliseconds(_UPLOAD_SECONDS), *batch)
+            verdict, reply = self.database.call("submit", id_, len(pieces), *arguments)
+            return verdict, reply
+        finally:
+            if verdict != b"created":
+                with suppress(StoreError):
+                    self.database.call("abandon", id_)
+
     def _own(self, fields: dict[bytes, bytes]) -> Record:
         if fields.get(b"owner") != self.owner.encode():
             raise NoSuchJobError
         return Record(fields)
-
-
-def describe(request: Request | Draft, reading: str | None) -> dict[str, str | None]:
-    """The fields of a job that are known only once its files have been read."""
-    if isinstance(request, Draft):
-        return {"reading": reading}
-    problem = request.problem
-    return {"reading": reading, "objective": problem.objective, "unit": problem.unit}
-
-
-def upload(database: Database, name: str, pieces: list[bytes]) -> None:
-    """In parts, so that a large matrix holds up nobody else's commands."""
-    for start in range(0, len(pieces), _PIECES_AT_ONCE):
-        with database.redis.pipeline() as pipeline:
-            pipeline.rpush(name, *pieces[start : start + _PIECES_AT_ONCE])
-            pipeline.expire(name, _UPLOAD_SECONDS).execute()
 
 
 def read_request(database: Database, id_: str) -> Request | Draft:
@@ -193,7 +193,7 @@ def read_request(database: Database, id_: str) -> Request | Draft:
     while True:
         before = database.redis.hmget(key("job", id_), "id", "revision")
         pieces: list[bytes] = []
-        while part := database.redis.lrange(name, len(pieces), len(pieces) + _PIECES_AT_ONCE - 1):
+        while part := database.redis.lrange(name, len(pieces), len(pieces) + PIECES_AT_ONCE - 1):
             pieces += part
         # A worker replaces the request once it has read its files or found its paths.
         if database.redis.hmget(key("job", id_), "id", "revision") == before:
