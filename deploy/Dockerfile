@@ -1,18 +1,22 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t evenreach:0.1.0 .
 FROM python:3.11-slim AS build
 WORKDIR /source
-COPY pyproject.toml README.md LICENSE ./
+COPY pyproject.toml uv.lock README.md LICENSE ./
 COPY common common
 COPY api api
 COPY worker worker
 COPY cli cli
-RUN python -m venv /opt/evenreach && /opt/evenreach/bin/pip install --no-cache-dir .
+# The versions are those of uv.lock, which the tests ran on.
+ENV UV_PROJECT_ENVIRONMENT=/opt/evenreach
+RUN pip install --no-cache-dir uv==0.13.15 \
+    && uv sync --locked --no-dev --no-editable --extra gis --compile-bytecode --no-cache
 
 FROM python:3.11-slim
 # A killed solver's forks are orphans, which the container's first process has to collect.
+# osmium's wheel leaves libexpat to the system.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends tini \
+    && apt-get install --yes --no-install-recommends libexpat1 tini \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --create-home evenreach \
     && install --directory --owner evenreach /data

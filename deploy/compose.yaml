@@ -62,6 +62,11 @@ services:
       - "yes"
       - --appendfsync
       - always
+      - --save
+      - ""
+      # New jobs are refused from nine tenths of this. Rewriting its file can take as much again.
+      - --maxmemory
+      - 2gb
       - --maxmemory-policy
       - noeviction
     environment:

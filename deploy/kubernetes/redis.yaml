@@ -33,6 +33,11 @@ spec:
             - "yes"
             - --appendfsync
             - always
+            - --save
+            - ""
+            # New jobs are refused from nine tenths of this.
+            - --maxmemory
+            - 2gb
             - --maxmemory-policy
             - noeviction
           env:
@@ -43,8 +48,10 @@ spec:
             exec:
               command: [sh, -c, "redis-cli -p 6379 ping | grep -q PONG"]
             periodSeconds: 2
+          # Rewriting its file can take as much memory again as the data.
           resources:
-            requests: {cpu: 250m, memory: 1Gi}
+            requests: {cpu: 250m, memory: 2Gi}
+            limits: {memory: 5Gi}
           securityContext: {allowPrivilegeEscalation: false, readOnlyRootFilesystem: true}
           volumeMounts:
             - {name: jobs, mountPath: /data}

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from tests.jobs import solves_tiny
+from tests.jobs import metrics, solves_tiny
 from tests.stack import (
     START_PATIENCE,
     Program,
@@ -73,6 +73,11 @@ def test_the_image_runs_as_an_ordinary_user_and_copies_what_exists():
             assert f"!{source}" in allowed
 
 
+def test_the_image_installs_the_locked_versions_with_the_gis_extra():
+    assert re.search(r"uv sync --locked .*--extra gis", DOCKERFILE)
+    assert re.search(r"^COPY .*uv\.lock", DOCKERFILE, re.MULTILINE)
+
+
 @needs_program("redis-server")
 @pytest.mark.parametrize("read", [compose, kubernetes])
 def test_the_deployed_commands_pass_their_checks_and_solve_a_job(tmp_path, read):
@@ -113,3 +118,4 @@ def test_the_deployed_commands_pass_their_checks_and_solve_a_job(tmp_path, read)
             )
         with connect(f"http://127.0.0.1:{api_port}", SECRETS["EVENREACH_API_KEYS"]) as http:
             solves_tiny(http)
+            assert metrics(http)["store_limit_bytes"] == 2 * 2**30
