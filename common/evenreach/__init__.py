@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from evenreach.errors import EvenreachError, Fault, InputError
     from evenreach.example import example_document
     from evenreach.jobs.document import Job, JobEvent
+    from evenreach.local.functions import evaluate, read, simulate, solve
     from evenreach.results.document import Result
 
 __all__ = [
@@ -24,7 +25,11 @@ __all__ = [
     "JobFailedError",
     "Result",
     "ServiceError",
+    "evaluate",
     "example_document",
+    "read",
+    "simulate",
+    "solve",
 ]
 
 # Imported on first use: the solver's process loads this package too, and needs none of these.
@@ -39,6 +44,7 @@ _HOMES = {
     "Result": "results.document",
     "ServiceError": "client.errors",
     "example_document": "example",
+    **dict.fromkeys(("evaluate", "read", "simulate", "solve"), "local.functions"),
 }
 
 if not TYPE_CHECKING:

@@ -1,50 +1,33 @@
 """Runs requests on this machine, in a supervised process, with no service."""
 
-import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
 from evenreach.distances import Network
 from evenreach.errors import Fault, InputError
-from evenreach.events import Stage, Start, Step
+from evenreach.events import Start
+from evenreach.local.limits import local_limits
+from evenreach.local.watcher import Watcher
 from evenreach.options import Request, Resources
 from evenreach.progress import Progress, stated_bounds
 from evenreach.results.build import build_result, evaluate
 from evenreach.results.document import Result
-from evenreach.schemas.limits import Limits
 from evenreach.schemas.sizes import way_out
-from evenreach.settings import Settings, usable_cores, variable
+from evenreach.settings import Settings, usable_cores
 from evenreach_worker.messages import Prepared
 from evenreach_worker.supervisor import SolverError, SolverProcess
 
 if TYPE_CHECKING:
     from evenreach.draft import Draft
 
+__all__ = ["LocalRunner", "Run", "Watcher", "local_limits"]
+
 _MOST_THREADS = 2
-_A_YEAR = 365 * 24 * 3600.0
 _NO_START = Start()
-
-
-class Watcher:
-    """Told how the work goes. A display overrides what it shows, and must be quick."""
-
-    def stage(self, stage: Stage) -> None:
-        """Reading, routing or simulating has moved on."""
-
-    def bounds(self, elapsed: float, lower: float | None, upper: float | None) -> None:
-        """The bounds as users see them: for coverage, `lower` is the best plan."""
-
-    def step(self, step: Step) -> None:
-        """A threshold has been decided, or given up."""
-
-    def tick(self, elapsed: float) -> None:
-        """Called many times a second. `elapsed` is 0 while the solver process starts."""
-
-
 _NOBODY = Watcher()
 
 
@@ -60,14 +43,6 @@ class Run:
     result: Result | None
     trouble: KeyboardInterrupt | SolverError | None = None
     start: Start = _NO_START
-
-
-def local_limits() -> Limits:
-    """The service's limits, except that one's own machine may work for as long as one likes."""
-    limits = Settings.from_environment().limits
-    if os.environ.get(variable("max_time_limit")):
-        return limits
-    return replace(limits, max_time_limit=_A_YEAR)
 
 
 class LocalRunner:
@@ -96,13 +71,7 @@ class LocalRunner:
         if isinstance(work, Request) and not work.needs_preparing:
             return Prepared(work, None)
         seconds = local_limits().max_time_limit
-        with self._watched(watcher) as (should_stop, interrupted):
-            prepared = self._process.prepare(
-                work, seconds, should_stop, resources=self._resources, on_stage=watcher.stage
-            )
-        if interrupted.is_set():
-            raise KeyboardInterrupt
-        if prepared is None:
+        if (prepared := self._prepare(work, watcher, seconds)) is None:
             advice = way_out("max_time_limit", "Use fewer places or a smaller map")
             message = f"The travel times were not found within {seconds:g} seconds. {advice}"
             raise InputError(Fault("distances", message))
@@ -113,7 +82,7 @@ class LocalRunner:
     ) -> Run:
         """Prepare where needed, then solve, score or simulate, as the request's kind says."""
         if isinstance(work, Request) and _routes_as_it_solves(work):
-            return self._solve(Prepared(work, None), watcher, start)
+            return self._route_and_solve(work, watcher, start)
         prepared = self.prepare(work, watcher)
         request = prepared.request
         if request.kind == "solve":
@@ -123,7 +92,27 @@ class LocalRunner:
             return Run(request, prepared.reading, evaluate(request.problem, request.centers or ()))
         return self._simulate(prepared, watcher)
 
-    def _solve(self, prepared: Prepared, watcher: Watcher, start: Start) -> Run:
+    def _prepare(
+        self, work: "Request | Draft", watcher: Watcher, seconds: float
+    ) -> Prepared | None:
+        with self._watched(lambda _: watcher.tick(0.0)) as (should_stop, interrupted):
+            prepared = self._process.prepare(
+                work, seconds, should_stop, resources=self._resources, on_stage=watcher.stage
+            )
+        if interrupted.is_set():
+            raise KeyboardInterrupt
+        return prepared
+
+    def _route_and_solve(self, request: Request, watcher: Watcher, start: Start) -> Run:
+        prepared = self._prepare(request, watcher, request.options.time_limit)
+        spent = self._process.elapsed
+        if prepared is not None:
+            return self._solve(prepared, watcher, start, spent)
+        nothing = Progress(stop_reason="time_limit")
+        result = build_result(request.problem, request.options, nothing, spent, final=True)
+        return Run(request, None, result, start=start)
+
+    def _solve(self, prepared: Prepared, watcher: Watcher, start: Start, spent: float = 0.0) -> Run:
         request, solver = prepared.request, self._process
         latest, steps_told = Progress(), 0
         crash: SolverError | None = None
@@ -136,15 +125,24 @@ class LocalRunner:
             bounds = stated_bounds(request.problem.objective, progress.lower, progress.upper)
             watcher.bounds(solver.elapsed, *bounds)
 
-        with self._watched(watcher) as (should_stop, interrupted):
+        with self._watched(watcher.tick) as (should_stop, interrupted):
             try:
                 latest = solver.run(
-                    request, note, should_stop, start=start, resources=self._resources
+                    request,
+                    note,
+                    should_stop,
+                    start=start,
+                    resources=self._resources,
+                    seconds=max(0.0, request.options.time_limit - spent),
                 )
             except SolverError as error:
                 crash = error
             result = build_result(
-                request.problem, request.options, latest, solver.elapsed, final=crash is None
+                request.problem,
+                request.options,
+                latest,
+                spent + solver.elapsed,
+                final=crash is None,
             )
         trouble = crash or (KeyboardInterrupt() if interrupted.is_set() else None)
         if latest.plan is None:
@@ -154,7 +152,7 @@ class LocalRunner:
 
     def _simulate(self, prepared: Prepared, watcher: Watcher) -> Run:
         request = prepared.request
-        with self._watched(watcher) as (should_stop, interrupted):
+        with self._watched(watcher.tick) as (should_stop, interrupted):
             try:
                 result = self._process.evaluate(
                     request, should_stop, resources=self._resources, on_stage=watcher.stage
@@ -180,12 +178,14 @@ class LocalRunner:
         return Resources(threads, settings.job_memory_mb)
 
     @contextmanager
-    def _watched(self, watcher: Watcher) -> Iterator[tuple[Callable[[], bool], threading.Event]]:
+    def _watched(
+        self, tick: Callable[[float], None]
+    ) -> Iterator[tuple[Callable[[], bool], threading.Event]]:
         """The supervisor's `should_stop`, and whether Ctrl-C has been pressed."""
         with _catching_interrupt() as interrupted:
 
             def should_stop() -> bool:
-                watcher.tick(self._process.elapsed)
+                tick(self._process.elapsed)
                 return interrupted.is_set()
 
             yield should_stop, interrupted

@@ -4,7 +4,7 @@ Frames are recognised by their attributes, so pandas is never imported.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -12,36 +12,37 @@ import numpy as np
 from evenreach.errors import Fault, InputError, name_some
 
 
-class RequestFields(TypedDict, total=False):
-    """The fields of a request as keyword arguments. The service checks their values."""
-
-    distances: Any
-    sites: Any
-    users: Any
-    p: int | None
-    q: Any
-    busy_fraction: float | None
-    r: int | None
-    objective: str | None
-    max_disutility: float | None
-    max_relocations: int | None
-    standards: Any
-    centers: Any
-    method: str | None
-    initial_phase: bool | None
-    accelerate: bool | None
-    time_limit: float | None
-    step_time_limit: float | None
-    gap: float | None
-    seed: int | None
-    name: str | None
-    callback_url: str | None
-
-
 def encode_request(request: Mapping[str, Any] | None, fields: Mapping[str, Any]) -> bytes:
     """`fields` win over `request`, and None leaves a field out."""
     merged = {**(request or {}), **fields}
-    document = {name: value for name, value in merged.items() if value is not None}
+    if merged.get("based_on") is None:
+        # Otherwise the service has to be told, or the field would keep the earlier job's value.
+        merged = {name: value for name, value in merged.items() if value is not None}
+    document = _with_whole_places(merged)
+    if isinstance(distances := document.get("distances"), dict):
+        _encode_matrix(distances)
+    return as_json(document)
+
+
+def plain_fields(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """What the service would find in the JSON, without the cost of writing out a large matrix."""
+    document = _with_whole_places(fields)
+    distances, kept = document.get("distances"), {}
+    if isinstance(distances, dict):
+        matrix = distances.get("matrix")
+        if "roads" in distances:
+            kept["roads"] = distances.pop("roads")
+        elif type(matrix) is np.ndarray and matrix.dtype == np.float64 and matrix.ndim == 2:
+            # A copy, which the caller cannot change under a result.
+            kept["matrix"] = np.where(np.isnan(distances.pop("matrix")), np.inf, matrix)
+        else:
+            _encode_matrix(distances)
+    plain: dict[str, Any] = msgspec.json.decode(as_json(document))
+    return plain | {"distances": plain["distances"] | kept} if kept else plain
+
+
+def _with_whole_places(fields: Mapping[str, Any]) -> dict[str, Any]:
+    document = dict(fields)
     for name, value in document.items():
         # JSON would turn these into null, which leaves the field at its default.
         if isinstance(value, float | np.floating) and not np.isfinite(value):
@@ -49,8 +50,12 @@ def encode_request(request: Mapping[str, Any] | None, fields: Mapping[str, Any])
     for side in ("sites", "users"):
         if side in document:
             document[side] = _places(document[side])
-    if "distances" in document:
+    if document.get("distances") is not None:
         document["distances"] = _distances(document)
+    return document
+
+
+def as_json(document: Mapping[str, Any]) -> bytes:
     try:
         return _encode(document)
     except (TypeError, UnicodeError) as error:
@@ -58,7 +63,7 @@ def encode_request(request: Mapping[str, Any] | None, fields: Mapping[str, Any])
 
 
 def _plain(value: Any) -> Any:
-    if _is_frame(value):
+    if is_frame(value):
         return value.to_numpy(dtype=object).tolist()
     if hasattr(value, "tolist"):
         return value.tolist()
@@ -75,12 +80,12 @@ def _plain(value: Any) -> Any:
 _encode = msgspec.json.Encoder(enc_hook=_plain).encode
 
 
-def _is_frame(value: Any) -> bool:
+def is_frame(value: Any) -> bool:
     return all(hasattr(value, name) for name in ("columns", "index", "to_numpy"))
 
 
 def _places(places: Any) -> Any:
-    if _is_frame(places):
+    if is_frame(places):
         names = [str(column) for column in places.columns]
         rows = zip(places.to_numpy(dtype=object), places.isna().to_numpy(), strict=True)
         records = [
@@ -104,7 +109,7 @@ def _distances(document: dict[str, Any]) -> Any:
         return {"metric": given}
     distances = dict(given) if isinstance(given, Mapping) else {"matrix": given}
     matrix: Any = distances.get("matrix")
-    if _is_frame(matrix):
+    if is_frame(matrix):
         turned = str(distances.get("rows")).lower() == "users"
         row_side, column_side = ("users", "sites") if turned else ("sites", "users")
         _join(document, row_side, matrix.index)
@@ -113,18 +118,26 @@ def _distances(document: dict[str, Any]) -> Any:
         matrix = np.where(matrix.isna(), np.array(None), cells) if cells.dtype == object else cells
     if isinstance(matrix, np.ndarray) and matrix.ndim == 2 and not np.ma.isMaskedArray(matrix):
         matrix = np.asarray(matrix)  # The rows of an np.matrix would be matrices again.
+    return distances if matrix is None else distances | {"matrix": matrix}
+
+
+def _encode_matrix(distances: dict[str, Any]) -> None:
+    if "roads" in distances:
+        message = "A map cannot be sent once it has been read. Give the client the map's own file."
+        raise InputError(Fault("distances", message))
+    matrix: Any = distances.get("matrix")
     if isinstance(matrix, list | tuple) or getattr(matrix, "ndim", 0) == 2:
         distances["matrix"] = [_encode_row(index, row) for index, row in enumerate(matrix)]
-    return distances
 
 
 def _join(document: dict[str, Any], side: str, labels: Any) -> None:
     """Put the places in the order of a frame's labels, which are their ids."""
-    ids = [_as_id(label) for label in labels]
-    places = document.setdefault(side, [{"id": id_} for id_ in ids])
+    ids = [as_id(label) for label in labels]
+    if (places := document.get(side)) is None:
+        places = document[side] = [{"id": id_} for id_ in ids]
     if not isinstance(places, Sequence) or not all(isinstance(p, Mapping) for p in places):
         return
-    by_id = {_as_id(place.get("id")): place for place in places}
+    by_id = {as_id(place.get("id")): place for place in places}
     if len(by_id) < len(places):
         return  # The service names the repeated id.
     if by_id.keys() == set(ids):
@@ -137,7 +150,7 @@ def _join(document: dict[str, Any], side: str, labels: Any) -> None:
         raise InputError(Fault(side, message))
 
 
-def _as_id(label: object) -> str:
+def as_id(label: object) -> str:
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 

@@ -1,32 +1,34 @@
 """`evenreach.Client`."""
 
-import gzip
+import random
+import re
 import time
 import uuid
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, Unpack
-from urllib.parse import quote
+from functools import cache
+from typing import Any, Literal, Self, Unpack
+from urllib.parse import quote, unquote
 
 import httpx
 
-from evenreach.client.body import RequestFields, encode_request
-from evenreach.client.errors import raise_if_failed
+from evenreach.client.body import as_json
+from evenreach.client.errors import ServiceError, naming_job, raise_if_failed
+from evenreach.client.fields import Fields
+from evenreach.client.sending import Body, write_body
 from evenreach.client.transport import Transport
-from evenreach.client.upload import encode_draft
 from evenreach.errors import Fault, InputError
 from evenreach.jobs.document import ENDED, EventPage, Job, JobEvent, JobPage, JobStatus
+from evenreach.options import JobKind
+from evenreach.reports.origin import Origin
 from evenreach.results.document import Result
-
-if TYPE_CHECKING:
-    from evenreach.draft import Draft
-
-Asked: TypeAlias = "Mapping[str, Any] | Draft | None"
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 
-_GZIP_FROM_BYTES = 64 * 1024
 _LONG_POLL_SECONDS = 25.0
 _POLL_SECONDS = 0.25
+_CROWDED_POLL_SECONDS = 1.0
+_RESULT_PATH = re.compile(r"/v1/jobs/([^/]+)/result$")
+_JSON = "application/json"
 
 
 class Client:
@@ -55,35 +57,43 @@ class Client:
     def close(self) -> None:
         self._transport.close()
 
-    def solve(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
-        """Submit a job, wait for its end and return its result."""
+    def solve(self, request: Any = None, /, **fields: Unpack[Fields]) -> Result:
+        """Submit a job, wait for its end and return its result.
+
+        `request` is a dict of fields, or the distances: a path, a frame or an array.
+        """
         return self._finish(self.submit(request, **fields))
 
-    def evaluate(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
+    def evaluate(self, request: Any = None, /, **fields: Unpack[Fields]) -> Result:
         """Score the plan in `centers`, or else today's plan."""
-        response = self._post("/v1/evaluations", request, fields, None)
+        body = self._body("evaluation", request, fields)
+        response = self._post("/v1/evaluations", body)
         if response.status_code == httpx.codes.ACCEPTED:
             return self._finish(self._transport.decode(response.content, Job))
-        return self._transport.decode(response.content, Result)
+        result = self._transport.decode(response.content, Result)
+        if kept := _RESULT_PATH.search(response.headers.get("Content-Location", "")):
+            return self._origin(self.job(kept[1])).attach(result)
+        reading = unquote(response.headers.get("Evenreach-Reading", "")) or None
+        return self._origin_without_job(body, reading).attach(result)
 
-    def simulate(self, request: Asked = None, /, **fields: Unpack[RequestFields]) -> Result:
+    def simulate(self, request: Any = None, /, **fields: Unpack[Fields]) -> Result:
         """Run calls against the plan in `centers`, or else today's plan."""
-        response = self._post("/v1/simulations", request, fields, None)
+        response = self._post("/v1/simulations", self._body("simulation", request, fields))
         return self._finish(self._transport.decode(response.content, Job))
 
     def submit(
         self,
-        request: Asked = None,
+        request: Any = None,
         /,
         *,
         idempotency_key: str | None = None,
-        **fields: Unpack[RequestFields],
+        **fields: Unpack[Fields],
     ) -> Job:
         """Queue a job. Keyword `fields` win over those of `request`.
 
         Retries never make a second job. Give an `idempotency_key` to make that hold across calls.
         """
-        response = self._post("/v1/jobs", request, fields, idempotency_key)
+        response = self._post("/v1/jobs", self._body("solve", request, fields), idempotency_key)
         return self._transport.decode(response.content, Job)
 
     def job(self, job: Job | str) -> Job:
@@ -106,14 +116,20 @@ class Client:
         while True:
             asked_at = time.monotonic()
             seconds = min(_LONG_POLL_SECONDS, self._transport.timeout / 2, deadline - asked_at)
-            content = self._get(_path(job), wait=round(max(seconds, 0), 3))
-            state = self._transport.decode(content, Job)
+            try:
+                query = {"wait": round(max(seconds, 0), 3)}
+                answer = self._transport.call("GET", _path(job), patient=False, params=query)
+                state, pause = self._transport.decode(answer.content, Job), _POLL_SECONDS
+            except ServiceError as error:
+                if error.status != httpx.codes.TOO_MANY_REQUESTS:
+                    raise
+                # The service has no room for another open wait. A plain look needs none.
+                state, pause = self.job(job), _CROWDED_POLL_SECONDS * random.uniform(0.5, 1)
             if state.ended:
                 return state
             if time.monotonic() >= deadline:
                 raise TimeoutError(f"Job {state.id} is still {state.status}.")
-            # A service with too many open waits answers at once.
-            time.sleep(max(0, asked_at + _POLL_SECONDS - time.monotonic()))
+            time.sleep(max(0, min(asked_at + pause, deadline) - time.monotonic()))
 
     def events(self, job: Job | str, *, after: int = 0) -> Iterator[JobEvent]:
         """Each event after the one with id `after`, once and in order, until the job ends."""
@@ -139,7 +155,10 @@ class Client:
 
     def result(self, job: Job | str) -> Result:
         """The result or, while the job runs, the best so far. With none yet: ServiceError 409."""
-        return self._transport.decode(self._get(f"{_path(job)}/result"), Result)
+        result = self._transport.decode(self._get(f"{_path(job)}/result"), Result)
+        return self._origin(job if isinstance(job, Job) and job.ended else self.job(job)).attach(
+            result
+        )
 
     def report(self, job: Job | str, format: Literal["csv", "geojson", "html", "xlsx"]) -> bytes:
         """The result as the content of a file: a report, a workbook, a table or a map layer."""
@@ -149,6 +168,16 @@ class Client:
         """What the job was asked, ready to change and submit again."""
         content = self._get(f"{_path(job)}/request", distances=distances)
         return self._transport.decode(content, dict[str, Any])
+
+    def update(self, job: Job | str, *, name: str | None = None, keep: bool | None = None) -> Job:
+        """Rename the job, or keep it from expiring. An empty name takes the name away."""
+        changes: dict[str, Any] = {} if name is None else {"name": name or None}
+        changes |= {} if keep is None else {"keep": keep}
+        headers = {"Content-Type": _JSON}
+        response = self._transport.call(
+            "PATCH", _path(job), content=as_json(changes), headers=headers
+        )
+        return self._transport.decode(response.content, Job)
 
     def cancel(self, job: Job | str) -> Job:
         """Ask the job to stop. It keeps its best plan; `wait` for it before taking the result."""
@@ -164,29 +193,52 @@ class Client:
         return self._transport.decode(self._get("/v1/config"), dict[str, Any])
 
     def _finish(self, job: Job) -> Result:
-        raise_if_failed(self.wait(job))
-        return self.result(job)
+        with naming_job(job):
+            raise_if_failed(ended := self.wait(job))
+            return self.result(ended)
+
+    def _origin(self, job: Job) -> Origin:
+        return Origin(
+            report=lambda format_: self._get(f"{_path(job)}/result", format=format_),
+            asked=cache(lambda: self.request(job, distances=False)),
+            reading=job.reading,
+            job_id=job.id,
+        )
+
+    def _origin_without_job(self, body: Body, reading: str | None) -> Origin:
+        """A small evaluation is answered at once and leaves no job, so it is asked again."""
+
+        @cache
+        def make_job() -> str:
+            response = self._post("/v1/evaluations", body, headers={"Prefer": "respond-async"})
+            return self._transport.decode(response.content, Job).id
+
+        return Origin(
+            report=lambda format_: self._post(f"/v1/evaluations?format={format_}", body).content,
+            asked=cache(lambda: self.request(make_job(), distances=False)),
+            reading=reading,
+            make_job=make_job,
+        )
+
+    def _body(self, kind: JobKind, request: Any, fields: Mapping[str, Any]) -> Body:
+        return write_body(kind, request, fields, self.config)
 
     def _get(self, path: str, **query: object) -> bytes:
         given = {name: value for name, value in query.items() if value is not None}
         return self._transport.call("GET", path, params=given).content
 
     def _post(
-        self, path: str, request: Asked, fields: Mapping[str, Any], key: str | None
+        self,
+        path: str,
+        body: Body,
+        key: str | None = None,
+        headers: Mapping[str, str] | None = None,
     ) -> httpx.Response:
         if key and not (key.isascii() and key.isprintable() and key == key.strip()):
             message = "Use only printable ASCII, with no space at either end."
             raise InputError(Fault("idempotency_key", message))
-        if request is None or isinstance(request, Mapping):
-            body, media_type = encode_request(request, fields), "application/json"
-        else:
-            body, media_type = encode_draft(request)
-        headers = {"Content-Type": media_type, "Idempotency-Key": key or uuid.uuid4().hex}
-        if len(body) >= _GZIP_FROM_BYTES:
-            # Without a time stamp, the same request packs to the same bytes.
-            body = gzip.compress(body, compresslevel=1, mtime=0)
-            headers["Content-Encoding"] = "gzip"
-        return self._transport.call("POST", path, content=body, headers=headers)
+        headers = {**body.headers, "Idempotency-Key": key or uuid.uuid4().hex, **(headers or {})}
+        return self._transport.call("POST", path, content=body.content, headers=headers)
 
 
 def _path(job: Job | str) -> str:

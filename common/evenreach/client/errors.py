@@ -1,6 +1,7 @@
 """What the client raises besides InputError."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from evenreach.errors import EvenreachError, InputError
@@ -26,7 +27,7 @@ class JobFailedError(EvenreachError):
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
-        self.job = job
+        self.job, self.job_id = job, job.id
 
     def __str__(self) -> str:
         why = self.job.error.message if self.job.error else "The service gave no reason."
@@ -39,3 +40,15 @@ def raise_if_failed(job: Job) -> None:
     if job.error and job.error.kind == "input" and job.error.errors:
         raise InputError(*(error.as_fault() for error in job.error.errors))
     raise JobFailedError(job)
+
+
+@contextmanager
+def naming_job(job: Job) -> Iterator[None]:
+    """Whatever goes wrong once a job exists says which, so that its result can still be had."""
+    try:
+        yield
+    except BaseException as error:
+        if isinstance(error, EvenreachError):
+            error.job_id = job.id
+        error.add_note(f"The job's id is {job.id}.")
+        raise

@@ -4,6 +4,7 @@ import random
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar
 
 import httpx
@@ -31,25 +32,39 @@ class Transport:
         self.timeout = timeout
         self.retry_seconds = retry_seconds
         self._shown_url = str(address.copy_with(userinfo=b""))
-        self._http = httpx.Client(
+        self._connect = partial(
+            httpx.Client,
             base_url=address,
             headers={"Authorization": f"Bearer {api_key.strip()}"} if api_key else {},
             timeout=timeout,
             # A company's proxy cannot reach this machine's own service.
             trust_env=address.host not in _LOOPBACK,
         )
+        self._http = self._connect()
 
     def close(self) -> None:
         self._http.close()
 
-    def call(self, method: str, path: str, **arguments: Any) -> httpx.Response:
-        """The successful answer. Raises InputError for a 422, and ServiceError for the rest."""
+    def _request(self, method: str, path: str, **arguments: Any) -> httpx.Response:
+        if not self._http.is_closed:
+            return self._http.request(method, path, **arguments)
+        # A result may fetch its report after the client's `with` block has ended.
+        with self._connect() as http:
+            return http.request(method, path, **arguments)
+
+    def call(
+        self, method: str, path: str, *, patient: bool = True, **arguments: Any
+    ) -> httpx.Response:
+        """The successful answer. Raises InputError for a 422, and ServiceError for the rest.
+
+        A call that is not `patient` takes a 429 for an answer.
+        """
         give_up_at: float | None = None
         pause, repeated = _FIRST_PAUSE, False
         while True:
             asked_pause = 0.0
             try:
-                response = self._http.request(method, path, **arguments)
+                response = self._request(method, path, **arguments)
             except httpx.RequestError as cause:
                 why = str(cause) or type(cause).__name__
                 error: Exception = ServiceError(f"No answer from {self._shown_url}: {why}.")
@@ -60,7 +75,8 @@ class Transport:
                 if response.is_success or gone:
                     return response
                 error = _refusal(response)
-                if response.status_code not in _PASSING_STATUSES:
+                crowded = response.status_code == httpx.codes.TOO_MANY_REQUESTS
+                if response.status_code not in _PASSING_STATUSES or (crowded and not patient):
                     raise error
                 with suppress(ValueError):
                     asked_pause = float(response.headers.get("Retry-After", 0))

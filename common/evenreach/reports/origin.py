@@ -22,13 +22,15 @@ _GLANCE = ("<!-- glance -->", "<!-- /glance -->")
 class Origin:
     """`report` writes a format, and `asked` gives the request, perhaps without its distances.
 
-    A result from a service has a `job_id`, and one from this machine its whole `request`.
+    A result from a service has a `job_id`, or else can `make_job` of itself. One from this
+    machine has its whole `request`.
     """
 
     report: Callable[[str], bytes]
     asked: Callable[[], Mapping[str, Any]]
     reading: str | None = None
     job_id: str | None = None
+    make_job: Callable[[], str] | None = None
     request: "Request | None" = None
 
     def attach(self, result: "Result") -> "Result":

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
 BUSY = b"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 0\r\nContent-Length: 0\r\n\r\n"
+CROWDED = BUSY.replace(b"503 Service Unavailable", b"429 Too Many Requests")
 
 
 class _Handler(socketserver.StreamRequestHandler):

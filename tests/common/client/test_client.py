@@ -10,10 +10,8 @@ import pytest
 
 import evenreach
 from evenreach import Client, InputError, ServiceError, example_document
-from evenreach.client.body import RequestFields
-from evenreach.schemas.request import RequestSchema
 from tests.common.client.cases import SMALL, endless
-from tests.common.client.relay import BUSY, relay
+from tests.common.client.relay import BUSY, CROWDED, relay
 
 MANUAL = Path(__file__).parents[3] / "docs" / "python.md"
 
@@ -106,6 +104,31 @@ def test_a_deletion_whose_answer_is_lost_still_succeeds(service, client):
         assert len(heads) == 2
 
 
+def test_a_wait_that_is_refused_in_a_crowd_polls_instead(service, client):
+    job = client.submit(SMALL)
+    crowd = relay(service.url, lambda head, answer: CROWDED if "?wait=" in head else answer)
+    with crowd as (url, _), Client(url, retry_seconds=0) as one_too_many:
+        assert one_too_many.wait(job).status == "succeeded"
+
+
+def test_an_error_from_solve_names_the_job_whose_result_can_still_be_had(service, client):
+    with (
+        relay(service.url, lambda head, answer: BUSY if head[:3] == "get" else answer) as (url, _),
+        Client(url, retry_seconds=0) as flaky,
+        pytest.raises(ServiceError, match="The job's id is") as raised,
+    ):
+        flaky.solve(SMALL)
+    assert client.result(client.wait(raised.value.job_id)).objective == 5.2
+
+
+def test_a_job_can_be_renamed_and_kept(client):
+    job = client.wait(client.submit(SMALL, name="First"))
+    kept = client.update(job, keep=True)
+    assert (kept.name, kept.keep, kept.expires_at) == ("First", True, None)
+    assert client.update(job, name="Second").keep
+    assert client.update(job, name="", keep=False).name is None
+
+
 def cut_inside_the_second_event(answer):
     return answer[: answer.index(b"data:", answer.index(b"data:") + 1) + 12]
 
@@ -154,10 +177,6 @@ def test_a_bad_address_is_explained(url):
         Client(url)
 
 
-def test_the_keywords_are_the_requests_fields():
-    assert RequestFields.__annotations__.keys() == RequestSchema().fields.keys()
-
-
 def test_importing_loads_no_more_than_is_needed():
     script = """
 import json, sys, evenreach.problem
@@ -169,6 +188,22 @@ print(json.dumps([light, list(sys.modules)]))
     assert not light & {"httpx", "marshmallow", "msgspec"}
     assert "httpx" in full
     assert not full & {"cylp", "numba", "pysat", "scipy", "pandas", "redis", "flask", "celery"}
+
+
+def test_the_client_needs_nothing_of_posix_and_none_of_the_services_libraries(service, tmp_path):
+    script = """
+import os, signal, sys
+absent = "fcntl resource pwd grp termios celery cylp flask numba osmium psutil pysat redis"
+sys.modules.update(dict.fromkeys([*absent.split(), "evenreach_worker"]))
+del os.fork, os.killpg, os.getuid, os.setsid, signal.SIGKILL, signal.SIGHUP
+import evenreach
+result = evenreach.Client(sys.argv[1]).solve(evenreach.read("times.csv"), p=1, required="north")
+result.save("plan.html")
+print(result.objective)
+"""
+    (tmp_path / "times.csv").write_text(",a,b\nnorth,4,9\neast,6,2\n")
+    command = [sys.executable, "-c", script, service.url]
+    assert subprocess.check_output(command, cwd=tmp_path) == b"9.0\n"
 
 
 def test_the_example_is_a_fresh_copy_of_the_one_in_the_examples_folder():

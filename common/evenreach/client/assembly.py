@@ -1,0 +1,81 @@
+"""One request document from a call's fields, files and frames, put together in this process."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from evenreach.client.body import plain_fields
+from evenreach.client.files import as_uploads
+from evenreach.client.inputs import LOAD_PARTS, SITE_LISTS, Inputs
+from evenreach.client.texts import as_text
+from evenreach.errors import Fault, InputError
+from evenreach.events import OnStage
+from evenreach.formats import Reading, ReadOptions, Upload, read_files, read_places
+from evenreach.formats.call_log_reading import add_simulation_files, keeping_square
+from evenreach.options import JobKind
+from evenreach.schemas.form import apply_fields, without_superseded
+from evenreach.schemas.limits import Limits
+from evenreach.schemas.site_lists import SiteFinder, list_sites
+
+Document = dict[str, Any]
+
+
+def assemble(
+    inputs: Inputs,
+    kind: JobKind,
+    limits: Limits,
+    rebase: Callable[[Document], Document] = dict,
+    on_stage: OnStage = lambda _: None,
+) -> Reading:
+    """`rebase` lays the given fields over an earlier request. The description may be empty."""
+    uploads, options = as_uploads(inputs, limits), ReadOptions(**inputs.options)
+    if inputs.readers_give_distances:
+        distances, sites, users, nodes = map(uploads.get, ("distances", "sites", "users", "nodes"))
+        speeds = uploads.get("road_speeds")
+        how = keeping_square(options) if kind == "simulation" else options
+        found = read_files(
+            distances, sites, users, nodes, how, limits, road_speeds=speeds, on_stage=on_stage
+        )
+        fields = plain_fields(inputs.fields)
+        fields.pop("distances", None)
+        document = without_superseded(found.document, fields) | fields
+    else:
+        found = _read_places(inputs, uploads, options, limits)
+        document = rebase(plain_fields(found.document))
+    if document.get("based_on") is None:
+        document = {name: value for name, value in document.items() if value is not None}
+    named = _lists_of_names(document)
+    document = {name: value for name, value in document.items() if name not in named}
+    load = add_simulation_files(document, uploads, options, limits)
+    description = " ".join(filter(None, [found.description, load.description]))
+    return Reading(apply_fields(load.document, named | inputs.texts), description)
+
+
+def _read_places(
+    inputs: Inputs, uploads: Mapping[str, Upload], options: ReadOptions, limits: Limits
+) -> Reading:
+    """The fields, with the places that go with distances which need no reading."""
+    if strays := sorted(uploads.keys() - {"sites", "users", *LOAD_PARTS}):
+        message = "This goes with a file or a frame of roads. Give that as `distances`."
+        if "distances" in strays:
+            message = "The earlier job gives the distances. Leave these out, or else `based_on`."
+        raise InputError(Fault(strays[0], message))
+    fields, sentences = dict(inputs.fields), []
+    for side in ("sites", "users"):
+        if side in uploads:
+            found = read_places(side, uploads[side], options, limits)
+            fields[side] = found.document[side]
+            sentences.append(found.description)
+            if warnings := found.document.get("warnings"):
+                fields["warnings"] = [*(fields.get("warnings") or ()), *warnings]
+    return Reading(fields, " ".join(sentences))
+
+
+def _lists_of_names(document: Document) -> dict[str, str]:
+    """JSON knows sites by their ids alone. As text, a list may hold their names too."""
+    lists = {name: items for name in SITE_LISTS if isinstance(items := document.get(name), list)}
+    if not (lists and (sites := list_sites(document))):
+        return {}
+    finder = SiteFinder(sites)
+    if all(finder.has_id(str(item)) for items in lists.values() for item in items):
+        return {}
+    return {name: as_text(name, items) for name, items in lists.items()}
