@@ -10,6 +10,7 @@ import msgspec
 from flask_smorest import Api
 
 from evenreach.formats import ReadOptions
+from evenreach.formats.call_log_reading import SIMULATION_PARTS
 from evenreach.formats.findings import Survey
 from evenreach.jobs.document import EventPage, Job, JobPage
 from evenreach.results.document import Result
@@ -37,6 +38,7 @@ _PARTS = {
     "users": "The users, as a table or a GIS layer.",
     "nodes": "The coordinates of a network's nodes.",
     "road_speeds": "For a map: a class of road and its speed in km/h in each row.",
+    **SIMULATION_PARTS,
 }
 _EXAMPLE = {
     "sites": [{"id": "north"}, {"id": "south"}, {"id": "east"}],
@@ -146,7 +148,7 @@ def _upload_schema() -> dict[str, Any]:
         "description": "Files as planners have them, and the options as text.",
         "additionalProperties": False,
         "properties": {
-            **{name: {**file, "description": text} for name, text in _PARTS.items()},
             **{name: {"type": "string", "description": text} for name, text in texts.items()},
+            **{name: {**file, "description": text} for name, text in _PARTS.items()},
         },
     }

@@ -1,6 +1,6 @@
 """Groups of options that several commands share."""
 
-# `_option` returns a dataclass field, not a shared default.
+# `option` returns a dataclass field, not a shared default.
 # ruff: noqa: RUF009
 
 import dataclasses
@@ -49,128 +49,128 @@ Centers = Annotated[
 ]
 
 
-def _option(heading: str, metavar: str | None, description: str, *names: str, **more: Any) -> Any:
+def option(heading: str, metavar: str | None, description: str, *names: str, **more: Any) -> Any:
     default = more.pop("default", None)
     more |= {"help": description, "metavar": metavar, "rich_help_panel": heading}
-    option = typer.Option(default, *names, show_default=False, **more)
-    return dataclasses.field(default=default, metadata={"option": option})
+    flag = typer.Option(default, *names, show_default=False, **more)
+    return dataclasses.field(default=default, metadata={"option": flag})
 
 
 @dataclass(frozen=True)
 class FileFlags:
-    sites: Path | None = _option(_FILES, "FILE", "Where centers could go.", "--sites")
-    users: Path | None = _option(_FILES, "FILE", "Who is served.", "--users")
-    nodes: Path | None = _option(_FILES, "FILE", "The nodes of a road network.", "--nodes")
-    road_speeds: Path | None = _option(
+    sites: Path | None = option(_FILES, "FILE", "Where centers could go.", "--sites")
+    users: Path | None = option(_FILES, "FILE", "Who is served.", "--users")
+    nodes: Path | None = option(_FILES, "FILE", "The nodes of a road network.", "--nodes")
+    road_speeds: Path | None = option(
         _FILES, "FILE", "For a map: your own speeds, a class of road and km/h in each row."
     )
 
 
 @dataclass(frozen=True)
 class TravelFlags:
-    input_unit: str | None = _option(
+    input_unit: str | None = option(
         _TRAVEL, "UNIT", "What the distances are: seconds, minutes, hours, days, m, km or miles."
     )
-    unit: str | None = _option(_TRAVEL, "UNIT", "The unit of the answer, targets, caps and delay.")
-    speed: str | None = _option(_TRAVEL, "KM/H", "Turns lengths into times.")
-    delay: str | None = _option(_TRAVEL, "X", "Added to every trip: call handling and turnout.")
+    unit: str | None = option(_TRAVEL, "UNIT", "The unit of the answer, targets, caps and delay.")
+    speed: str | None = option(_TRAVEL, "KM/H", "Turns lengths into times.")
+    delay: str | None = option(_TRAVEL, "X", "Added to every trip: call handling and turnout.")
 
 
 @dataclass(frozen=True)
 class QuestionFlags(TravelFlags):
     """Kept as text: `apply_fields` reads them, as it does the fields of an upload."""
 
-    p: str | None = _option(_QUESTION, "N", "At most this many centers. 20:40 tries each.", "-p")
-    q: str | None = _option(
+    p: str | None = option(_QUESTION, "N", "At most this many centers. 20:40 tries each.", "-p")
+    q: str | None = option(
         _QUESTION, "1,0.2,0.1", "Weights of the nearest center, the second and so on.", "-q"
     )
-    busy_fraction: str | None = _option(
+    busy_fraction: str | None = option(
         _QUESTION, "B", "In place of -q: the share of time that a center is busy."
     )
-    r: str | None = _option(_QUESTION, "N", "With --busy-fraction: how many centers count.", "-r")
-    normalize_q: bool | None = _option(
+    r: str | None = option(_QUESTION, "N", "With --busy-fraction: how many centers count.", "-r")
+    normalize_q: bool | None = option(
         _QUESTION, None, "Divide q by its sum, so that a disutility is a weighted mean."
     )
-    objective: str | None = _option(
+    objective: str | None = option(
         _QUESTION,
         "NAME",
         "minmax (default), lexicographic, minsum, max_coverage or fewest_centers.",
     )
-    target: str | None = _option(
+    target: str | None = option(
         _QUESTION, "X", "A center covers a user this near: 9, or by zone urban=8,rural=15."
     )
-    min_coverage: str | None = _option(
+    min_coverage: str | None = option(
         _QUESTION, "0.9", "For fewest_centers: the share to cover within the target."
     )
-    max_disutility: str | None = _option(
+    max_disutility: str | None = option(
         _QUESTION,
         "X",
         "No user may be above this. 18:30:2 tries each; auto goes from the fairest plan on.",
     )
-    required: list[str] | None = _option(
+    required: list[str] | None = option(
         _QUESTION, "SITES", "Sites that must have a center: ids or names, or a file of them."
     )
-    forbidden: list[str] | None = _option(_QUESTION, "SITES", "Sites that must not, likewise.")
-    max_centers: list[str] | None = _option(
+    forbidden: list[str] | None = option(_QUESTION, "SITES", "Sites that must not, likewise.")
+    max_centers: list[str] | None = option(
         _QUESTION, "N", "Centers that a site can hold: 2 for all, north=3 for one, or a file."
     )
-    current: list[str] | None = _option(_QUESTION, "PLAN", "Today's plan: north=2,south or a file.")
-    max_relocations: str | None = _option(
+    current: list[str] | None = option(_QUESTION, "PLAN", "Today's plan: north=2,south or a file.")
+    max_relocations: str | None = option(
         _QUESTION, "N", "At most this many of today's centers move."
     )
-    standards: str | None = _option(
+    standards: str | None = option(
         _QUESTION, "8,15", "Report the share of weight with a center within these distances."
     )
-    based_on: str | None = _option(
+    based_on: str | None = option(
         _SERVICE, "JOB", "In place of FILE: take this job's request, changed by the other flags."
     )
 
 
 @dataclass(frozen=True)
 class MethodFlags:
-    method: str | None = _option(
+    method: str | None = option(
         _METHOD,
         "NAME",
         "auto (default), la_ex, ra_ex, la_bg, ra_bg, la_bgh, ra_bgh or initial_phase.",
     )
-    time_limit: str | None = _option(_METHOD, "SECONDS", "For the whole solve; by default 60.")
-    step_time_limit: str | None = _option(_METHOD, "SECONDS", "For one bisection step.")
-    gap: str | None = _option(_METHOD, "0.01", "Stop at this relative gap; by default 0.")
-    seed: str | None = _option(_METHOD, "N", "The random seed.")
-    initial_phase: bool | None = _option(
+    time_limit: str | None = option(_METHOD, "SECONDS", "For the whole solve; by default 60.")
+    step_time_limit: str | None = option(_METHOD, "SECONDS", "For one bisection step.")
+    gap: str | None = option(_METHOD, "0.01", "Stop at this relative gap; by default 0.")
+    seed: str | None = option(_METHOD, "N", "The random seed.")
+    initial_phase: bool | None = option(
         _METHOD, None, "The paper's methods: start from the initial phase (default) or not."
     )
-    accelerate: bool | None = _option(
+    accelerate: bool | None = option(
         _METHOD, None, "The paper's methods: reduce the model (default) or solve it as printed."
     )
-    name: str | None = _option(_SERVICE, "TEXT", "A label for the job.")
-    callback_url: str | None = _option(_SERVICE, "URL", "A webhook to call when the job ends.")
+    name: str | None = option(_SERVICE, "TEXT", "A label for the job.")
+    callback_url: str | None = option(_SERVICE, "URL", "A webhook to call when the job ends.")
 
 
 @dataclass(frozen=True)
 class ServiceFlags:
-    url: str | None = _option(
+    url: str | None = option(
         _SERVICE,
         "URL",
         "The service, such as http://127.0.0.1:8000.",
         "--url",
         envvar="EVENREACH_URL",
     )
-    api_key: str | None = _option(
+    api_key: str | None = option(
         _SERVICE, "KEY", "Its key, if it needs one.", envvar="EVENREACH_API_KEY"
     )
 
 
 @dataclass(frozen=True)
 class JsonFlag:
-    json: bool = _option(
+    json: bool = option(
         _OUTPUT, None, "Print JSON alone on standard output.", "--json", default=False
     )
 
 
 @dataclass(frozen=True)
 class OutputFlags(JsonFlag):
-    output: list[Path] | None = _option(
+    output: list[Path] | None = option(
         _OUTPUT,
         "FILE",
         "Also write a report: .html, .xlsx, .csv, .geojson or .json. Repeatable.",

@@ -57,15 +57,17 @@ def read_input(
     """
     paths = {part: path for part, path in {"distances": file, **asdict(files)}.items() if path}
     uploads = {part: read_upload(part, path, limits) for part, path in paths.items()}
-    if earlier is not None and uploads:
+    draft = Draft(kind, uploads, options, {}, limits)
+    if earlier is not None and draft.has_region:
         message = "The earlier job gives the places and distances. Leave the files out."
         raise InputError(Fault("based_on", message))
-    draft = Draft(kind, uploads, options, {}, limits)
-    document, reading = earlier, None
-    if document is None:
+    if earlier is None:
         with LiveBounds(waiting="Reading") as stages:
             found = draft.read_files(stages.stage)
-        document, reading = found.document, found.description
+    else:
+        found = draft.with_calls(earlier)
+    document, reading = found.document, found.description or None
+    if reading:
         note(reading)
 
     def as_text(name: str, value: Any) -> str:

@@ -15,13 +15,14 @@ if TYPE_CHECKING:
 # Each heading of the help, with the module that holds its commands.
 _GROUPS = (
     ("Plan", "commands.planning", ("solve", "evaluate", "example")),
+    ("Plan", "commands.simulation", ("simulate", "calibrate")),
     ("Plan", "commands.read", ("read",)),
     ("Plan", "commands.matrix", ("matrix",)),
     ("Jobs on a service", "commands.jobs", ("submit", "status", "watch", "result")),
     ("Jobs on a service", "commands.jobs", ("cancel", "delete", "jobs")),
     ("Run the service", "service.commands", ("serve", "api", "worker")),
 )
-_NEED_THE_SOLVER = ("solve", "matrix", "simulate")
+_NEED_THE_SOLVER = ("solve", "matrix", "simulate", "calibrate")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

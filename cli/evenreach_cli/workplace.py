@@ -38,6 +38,10 @@ class Workplace(ABC):
     def answer(self, given: Given, changes: Sequence[Change] = ({},)) -> Iterator[Result | None]:
         """A result for each change. Ctrl-C gives the best so far, and then raises."""
 
+    def routed(self, given: Given) -> Request:
+        """The request, with its paths found if that is done here."""
+        return given.request
+
     def whole_request(self, given: Given) -> Request:
         """What a report needs."""
         return given.request

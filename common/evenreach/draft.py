@@ -2,9 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from evenreach.events import OnStage
 from evenreach.formats import Reading, ReadOptions, Upload, read_files
+from evenreach.formats.call_log_reading import (
+    SIMULATION_PARTS,
+    add_simulation_files,
+    keeping_square,
+)
 from evenreach.formats.readers.roads.maps import is_extract
 from evenreach.formats.readers.roads.speeds import read_vehicle
 from evenreach.options import JobKind, Request
@@ -12,7 +18,8 @@ from evenreach.schemas.form import SITE_OPTIONS, apply_fields
 from evenreach.schemas.limits import Limits
 from evenreach.schemas.request import check_fields, load_request
 
-PARTS = ("distances", "sites", "users", "nodes", "road_speeds")
+_REGION_PARTS = ("distances", "sites", "users", "nodes", "road_speeds")
+PARTS = (*_REGION_PARTS, *SIMULATION_PARTS)
 
 
 @dataclass(frozen=True)
@@ -38,10 +45,24 @@ class Draft:
         """Takes no time at any size."""
         return "distances" in self.uploads and is_extract(self.uploads["distances"].content)
 
+    @property
+    def has_region(self) -> bool:
+        """Whether some file gives places or distances, as an earlier job could."""
+        return any(part in self.uploads for part in _REGION_PARTS)
+
     def read_files(self, on_stage: OnStage = lambda _: None) -> Reading:
         """What the files hold, before the fields are laid over it."""
-        files = {part: self.uploads.get(part) for part in PARTS}
-        return read_files(**files, options=self.read_options, limits=self.limits, on_stage=on_stage)
+        files = {part: self.uploads.get(part) for part in _REGION_PARTS}
+        options = (
+            keeping_square(self.read_options) if self.kind == "simulation" else self.read_options
+        )
+        region = read_files(**files, options=options, limits=self.limits, on_stage=on_stage)
+        return self.with_calls(region.document, region.description)
+
+    def with_calls(self, document: Mapping[str, Any], description: str | None = None) -> Reading:
+        """A region's document with what the call log and the list of hospitals hold."""
+        added = add_simulation_files(document, self.uploads, self.read_options, self.limits)
+        return Reading(added.document, f"{description or ''} {added.description}".strip())
 
     def read(self, on_stage: OnStage = lambda _: None) -> tuple[Request, str]:
         """The request, and sentences that say what was read."""
@@ -54,6 +75,8 @@ class Draft:
         read_vehicle(self.read_options, None)
         fields = {name: text for name, text in self.fields.items() if name not in SITE_OPTIONS}
         fields.pop("hospitals", None)
+        if "calls" in self.uploads:
+            fields.setdefault("calls_per_hour", "1")
         if "=" in fields.get("target", ""):
             del fields["target"]
         stand_in = {"distances": {"matrix": [[0]], "unit": "seconds"}, "unit": "minutes"}
