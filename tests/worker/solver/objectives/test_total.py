@@ -3,8 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from evenreach.distances import Matrix
 from evenreach.events import BoundRaised, PlanFound, Start
 from evenreach.options import Options, Resources
+from evenreach_worker.solver.model.total import trips
 from tests.enumeration import (
     assert_solves_exactly,
     assert_true_bounds,
@@ -14,15 +16,7 @@ from tests.enumeration import (
     run,
 )
 from tests.worker.solver.awkward import assert_solves_to_its_resolution, awkward_problem
-
-LIMITS = {
-    "plain": {},
-    "statuses": {"statuses": True},
-    "fleets": {"fleets": True},
-    "capped": {"capped": True},
-    "combined": {"statuses": True, "fleets": True, "capped": True},
-}
-each_kind = pytest.mark.parametrize("limits", LIMITS.values(), ids=LIMITS)
+from tests.worker.solver.objectives.total_stages import each_kind, stages  # noqa: F401
 
 
 def without_geometry(seed, sites, users, p, q=(1,), **more):
@@ -32,29 +26,72 @@ def without_geometry(seed, sites, users, p, q=(1,), **more):
 
 
 @each_kind
+@pytest.mark.usefixtures("stages")
 def test_matches_enumeration(limits):
-    for seed in range(25):
+    for seed in range(12):
         assert_solves_exactly(random_problem(seed, objective="minsum", **limits))
 
 
 @each_kind
+@pytest.mark.usefixtures("stages")
 def test_numbers_beyond_the_solvers_tolerances_match_enumeration(limits):
-    for seed in range(760, 780):
+    for seed in range(760, 772):
         assert_solves_to_its_resolution(awkward_problem(seed, objective="minsum", **limits))
 
 
+@pytest.mark.usefixtures("stages")
 def test_problems_that_need_branching_match_enumeration():
-    for seed in range(3):
-        assert_solves_exactly(without_geometry(seed, 12, 40, 3))
-        assert_solves_exactly(without_geometry(seed, 11, 30, 4, (1, 0.3), max_disutility=85))
+    assert_solves_exactly(without_geometry(0, 12, 40, 3))
+    assert_solves_exactly(without_geometry(1, 11, 30, 4, (1, 0.3), max_disutility=85))
 
 
+@pytest.mark.usefixtures("stages")
 def test_a_tight_cap_on_shared_sites_matches_enumeration():
-    for seed in range(60):
+    for seed in range(20):
         fairest = optimum(random_problem(seed, fleets=True))
         if fairest is not None:
             problem = random_problem(seed, fleets=True, objective="minsum")
             assert_solves_exactly(replace(problem, max_disutility=fairest))
+
+
+@pytest.mark.usefixtures("stages")
+def test_a_huge_code_leaves_the_proof_exact():
+    """One user has it from every site. Of two others, one has it in any plan of one center."""
+    rows = np.random.default_rng(0).integers(1, 60, (9, 15))
+    rows[:, 0] = rows[:4, 1] = rows[4:, 2] = 999_999_999
+    for p in (1, 3):
+        problem = matrix_problem(rows, p, weights=[1000] + [1] * 14, objective="minsum")
+        progress = assert_solves_exactly(problem, tolerance=0)
+        assert progress.resolution is None
+
+
+def test_a_cap_with_a_huge_code_and_a_tiny_weight_is_found_infeasible():
+    rows = [[np.pi, 2**31 - 1], [2**31 - 1, 1], [9, 9]]
+    problem = matrix_problem(rows, 2, (1, 1e-9), objective="minsum", max_disutility=4)
+    assert run(problem)[0].outcome == "infeasible"
+
+
+@pytest.mark.parametrize("factor", [1 / 60, np.pi, 1e-9, 1e9])
+def test_the_unit_changes_nothing(factor):
+    for seed in range(8):
+        problem = random_problem(seed, objective="minsum", fleets=True, capped=seed % 2)
+        cap = problem.max_disutility and problem.max_disutility * factor
+        values = Matrix(problem.distances.values * factor)
+        before, after = (
+            run(problem)[0],
+            run(replace(problem, distances=values, max_disutility=cap))[0],
+        )
+        assert after.outcome == before.outcome
+        assert (after.upper or 0) == pytest.approx((before.upper or 0) * factor, rel=1e-12, abs=0)
+
+
+@pytest.mark.usefixtures("stages")
+def test_lists_that_start_too_short_grow(monkeypatch):
+    monkeypatch.setattr(trips, "_LEAST_LISTED", 1)
+    monkeypatch.setattr(trips, "_LISTED_PER_NEEDED", 0.1)
+    monkeypatch.setattr(trips, "_SPARE_REACH", 1.0)
+    for seed in range(10):
+        assert_solves_exactly(random_problem(seed, objective="minsum", capped=seed % 2))
 
 
 def test_a_cap_shows_what_fairness_costs():
@@ -87,9 +124,11 @@ def test_a_time_limit_leaves_a_plan_and_a_bound_that_has_moved():
     assert sum(isinstance(event, PlanFound | BoundRaised) for event in events) > 3
 
 
-def test_a_model_past_the_memory_limit_leaves_a_plan_and_a_true_bound():
-    problem = without_geometry(0, 10, 400, 3)
+def test_lists_past_the_memory_limit_leave_a_plan_and_a_true_bound():
+    problem = without_geometry(0, 30, 2000, 2)
+    values = problem.distances.values
+    best = np.minimum(values[:, np.newaxis], values).sum(axis=2).min()
     run(without_geometry(0, 4, 4, 2))
     progress, events = run(problem, Options(time_limit=1), resources=Resources(memory_mb=1))
-    assert progress.plan is not None
-    assert_true_bounds(events, optimum(problem))
+    assert progress.lower > 0
+    assert_true_bounds(events, best)

@@ -69,6 +69,8 @@ class Rows(NamedTuple):
 
     def among(self, sites: Flags) -> "Rows":
         """The same rows for plans that use only these sites."""
+        if sites.all():
+            return self
         by_row = self.by_row.among(sites)
         return self._replace(by_row=by_row, by_site=by_row.transposed(self.site_count))
 

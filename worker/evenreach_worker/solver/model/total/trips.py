@@ -1,11 +1,11 @@
 """The rows of min-sum: each user's nearer sites, and the trips from them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from evenreach.numbers import Floats
+from evenreach.numbers import Flags, Floats, Ints
 from evenreach.resolution import NOISE
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.blocks import trips_in_blocks
@@ -13,7 +13,8 @@ from evenreach_worker.solver.model.total.rows import Lists, Rows
 
 _MOST_LISTED = 20_000_000
 _BYTES_PER_ENTRY = 100
-_SPARE_REACH = 1.5
+# A list holds a few times as many sites as lie nearer than the user's next center, on average.
+_LEAST_LISTED, _LISTED_PER_NEEDED, _SPARE_REACH = 24, 2.5, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Trips:
 
     A user is served well enough while Σ q_k × cost is within its `allowance`. The rows are exact
     for a user whose r-th center is within its `horizon`, which is infinite where no longer list
-    is to be had. `cramped` says that memory was the reason.
+    is to be had. `cramped` says that memory has left the lists far too short.
     """
 
     rows: Rows
@@ -32,43 +33,51 @@ class Trips:
     horizons: Floats
     cramped: bool
 
+    def among(self, sites: Flags) -> "Trips":
+        return replace(self, rows=self.rows.among(sites))
 
-def list_trips(task: Task, size: int, reach: Floats) -> Trips | None:
-    """For plans of `size` centers whose r-th is about `reach` from each user. None at time-out."""
-    problem, q = task.problem, np.array(task.problem.q)
-    count, allowed = len(problem.users), np.count_nonzero(problem.capacity)
-    room = min(_MOST_LISTED, task.resources.memory_mb * 2**20 // _BYTES_PER_ENTRY) // count
-    most = min(allowed, max(room, problem.r + 2))
-    wanted = min(allowed, 24 + math.ceil(2.5 * (problem.r + 1) * allowed / size))
-    usual, cramped = min(wanted, most), wanted > most
-    shortest, beyond, horizons = np.zeros((3, count))
-    lists: list[tuple[np.ndarray, Floats]] = [(np.zeros(0, np.uint32), np.zeros(0))] * count
-    for users, sites, trips in trips_in_blocks(
-        problem, np.arange(count), reach * _SPARE_REACH, usual
-    ):
+    def unweighted(self) -> "Trips":
+        """Only the allowances count."""
+        return replace(self, rows=self.rows._replace(weights=np.zeros_like(self.rows.weights)))
+
+
+def list_trips(task: Task, size: int, reach: Floats, *, sampled: bool = False) -> Trips | None:
+    """For plans of `size` centers whose r-th is about `reach` from each user. None at time-out.
+
+    If `sampled`, only so many users are listed that no list is cramped. Their weights make up for
+    the others, so the rows can guide a search but prove nothing.
+    """
+    problem, q = task.problem, np.array(task.problem.q, dtype=np.float64)
+    count, allowed = len(problem.users), int(np.count_nonzero(problem.capacity))
+    room = min(_MOST_LISTED, task.resources.memory_mb * 2**20 // _BYTES_PER_ENTRY)
+    wanted = min(
+        allowed, _LEAST_LISTED + math.ceil(_LISTED_PER_NEEDED * (problem.r + 1) * allowed / size)
+    )
+    listed, weights = np.arange(count), problem.weights
+    if sampled:
+        draws = 1 + room // (4 * wanted)
+        drawn = np.random.default_rng(0).multinomial(draws, weights / weights.sum())
+        listed, weights = np.flatnonzero(drawn), drawn * weights.sum() / draws
+    most = min(allowed, max(room // len(listed), problem.r + 2))
+    usual, radii = min(wanted, most), reach * _SPARE_REACH
+    shortest, beyond, horizons = np.zeros(count), np.zeros(count), np.full(count, np.inf)
+    members, costs = [np.zeros(0, np.uint32)] * count, [np.zeros(0)] * count
+    for users, sites, trips in trips_in_blocks(problem, listed, radii, usual):
         if task.reporter.out_of_time:
             return None
         horizon = np.full(len(users), np.inf)
         if usual < allowed:
-            horizon = np.partition(trips, usual - 1, axis=1)[:, usual - 1]
-            horizon = np.maximum(horizon, reach[users] * _SPARE_REACH)
+            horizon = np.maximum(np.partition(trips, usual - 1)[:, usual - 1], radii[users])
         widths = (trips < horizon[:, np.newaxis]).sum(axis=1)
-        horizons[users] = np.where((widths > most) | cramped, np.inf, horizon)
-        width = min(int(widths.max()), most, len(sites) - 1) + 1
-        order = np.argpartition(trips, width - 1, axis=1)[:, :width]
-        order = np.take_along_axis(order, np.take_along_axis(trips, order, 1).argsort(axis=1), 1)
-        ranked, members = np.take_along_axis(trips, order, 1), sites[order].astype(np.uint32)
+        order, ranked = _least(trips, min(int(widths.max()), most) + 1)
         shortest[users] = np.where(np.isfinite(ranked[:, 0]), ranked[:, 0], 0.0)
         beyond[users] = np.where(widths > most, ranked[:, -1], horizon) - shortest[users]
-        ranked -= shortest[users, np.newaxis]
-        for row, (user, length) in enumerate(zip(users, np.minimum(widths, most), strict=True)):
-            lists[user] = members[row, :length], ranked[row, :length]
+        horizons[users] = np.where((widths > most) | (wanted > most), np.inf, horizon)
+        nearest, ranked = sites[order].astype(np.uint32), ranked - shortest[users, np.newaxis]
+        for row, (user, width) in enumerate(zip(users, np.minimum(widths, most), strict=True)):
+            members[user], costs[user] = nearest[row, :width], ranked[row, :width]
 
-    listed, costs = zip(*lists, strict=True)
-    by_row = Lists.of(np.array(list(map(len, listed))), *map(np.concatenate, (listed, costs)))
-    allowances = np.full(count, np.inf)
-    if problem.max_disutility is not None:
-        allowances = task.cap * task.scale.unit * (1 + NOISE / 8) - q.sum() * shortest
+    allowances = task.cap * task.scale.unit * (1 + NOISE / 8) - q.sum() * shortest
     # No legal plan leaves a user short of centers, so any cost will do that steers the search.
     whole = np.flatnonzero(np.isinf(beyond))
     longest = np.array([costs[user].max(initial=0.0) for user in whole])
@@ -76,6 +85,16 @@ def list_trips(task: Task, size: int, reach: Floats) -> Trips | None:
     beyond[whole] = 1.5 * enough / q[-1]
     if problem.serves_all:
         allowances[whole] = np.minimum(allowances[whole], enough)
-    rows = Rows.of(by_row, len(problem.sites), beyond, problem.weights, q)
-    offset = math.fsum(problem.weights * shortest) * math.fsum(q)
-    return Trips(rows, offset, allowances, horizons, cramped)
+    lengths = np.array(list(map(len, members)))
+    by_row = Lists.of(lengths, np.concatenate(members), np.concatenate(costs))
+    rows = Rows.of(by_row, len(problem.sites), beyond, weights, q)
+    offset = math.fsum(weights * shortest) * math.fsum(q)
+    return Trips(rows, offset, allowances, horizons, cramped=wanted > 2 * most)
+
+
+def _least(trips: Floats, count: int) -> tuple[Ints, Floats]:
+    """The columns and values of each row's `count` smallest, in order."""
+    columns = np.argpartition(trips, min(count, trips.shape[1]) - 1)[:, :count]
+    values = np.take_along_axis(trips, columns, axis=1)
+    order = values.argsort()
+    return np.take_along_axis(columns, order, axis=1), np.take_along_axis(values, order, axis=1)

@@ -12,18 +12,17 @@ from evenreach.numbers import Ints
 from evenreach.plan import Plan
 from evenreach.problem import Problem
 from evenreach_worker.solver.model.task import Task
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.model.total.standing import Standing, reach_of
 from evenreach_worker.solver.model.total.steps import Steps, list_steps
 from evenreach_worker.solver.model.total.trips import list_trips
-from evenreach_worker.solver.objectives.total.contest import Contest, Total
+from evenreach_worker.solver.objectives.total.contest import Contest
 from evenreach_worker.solver.objectives.total.minsum import ensure_plan
 from evenreach_worker.solver.search.total.ties import break_ties
 from evenreach_worker.solver.search.total.walker import Walker
 
-# Time kept back from an unfinished proof, to lower the mean.
-_TIES_SHARE, _LONGEST_TIES = 0.05, 2.0
 _MOST_IDS = 100
 
 
@@ -32,6 +31,7 @@ def solve_max_coverage(task: Task) -> StopReason:
     if task.problem.serves_all and not ensure_plan(task):
         return "finished" if reporter.settled else "time_limit"
     if (steps := list_steps(task)) is None:
+        reporter.offer(centers_of(SiteLimits.of(task.problem).nearest_to(task.problem.current)))
         return "time_limit"
     warn_of_unreached(task, steps.unreached)
     deadline = reporter.deadline
@@ -53,16 +53,17 @@ def cover(
     standing = Standing(task, limits, steps.offset, enough)
     while not standing.done:
         trips = list_trips(task, limits.size, standing.reach) if problem.serves_all else None
-        contest = Contest(task, standing, Total(steps.rows, trips))
-        contest.open()
+        contest = Contest(task, standing, steps.rows, trips)
+        contest.run(quick=quick)
         if quick and not contest.outgrown:
             break
-        contest.finish()
     return standing
 
 
 def before_ties(deadline: float) -> float:
-    return deadline - min((deadline - time.monotonic()) * _TIES_SHARE, _LONGEST_TIES)
+    return deadline - min(
+        (deadline - time.monotonic()) * schedule.TIES_SHARE, schedule.LONGEST_TIES
+    )
 
 
 def lower_the_mean(task: Task, steps: Steps, plan: Plan) -> None:
@@ -72,7 +73,7 @@ def lower_the_mean(task: Task, steps: Steps, plan: Plan) -> None:
     limits = limits if problem.p else replace(limits, size=len(plan.centers))
     if (trips := list_trips(task, limits.size, reach_of(plan))) is None:
         return
-    walker = Walker(steps.rows, trips.rows, trips.allowances, limits, task.options.seed)
+    walker = Walker(steps.rows, trips, limits, task.options.seed)
     counts = limits.nearest_to(np.bincount(plan.centers, minlength=len(problem.sites)))
     counts = break_ties(walker, counts, lambda: reporter.out_of_time)
     found = score_plan(problem, centers_of(counts))
@@ -93,7 +94,7 @@ def warn_of_unreached(task: Task, users: Ints) -> None:
 
 
 def _greedy_plan(rows: Rows, limits: SiteLimits) -> Ints:
-    walker = Walker(rows, Rows.none(rows.site_count, rows.q), np.zeros(0), limits, seed=0)
+    walker = Walker(rows, None, limits, seed=0)
     walker.start_from(limits.lower)
     walker.sweep(0.0, 1)
     assert walker.best is not None

@@ -12,6 +12,7 @@ from evenreach.numbers import SHARE_DECIMALS, Ints, complement
 from evenreach.problem import Problem
 from evenreach_worker.solver.model.reporter import Reporter
 from evenreach_worker.solver.model.task import Task
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 from evenreach_worker.solver.model.total.steps import Steps, list_steps
 from evenreach_worker.solver.objectives.total.coverage import (
@@ -22,9 +23,6 @@ from evenreach_worker.solver.objectives.total.coverage import (
 )
 from evenreach_worker.solver.objectives.total.minsum import ensure_plan
 from evenreach_worker.solver.objectives.worst_case.solve import solve_worst_case
-
-# The share of the time that may go to the fewest centers for the cap alone.
-_CAP_SHARE = 0.3
 
 
 def solve_fewest_covering(task: Task) -> StopReason:
@@ -104,7 +102,9 @@ class _Bisection:
     def _keep_cap_alone(self) -> None:
         now = time.monotonic()
         deadline = (
-            now + (self._deadline - now) * _CAP_SHARE if self._deadline < math.inf else math.inf
+            now + (self._deadline - now) * schedule.CAP_ALONE_SHARE
+            if self._deadline < math.inf
+            else math.inf
         )
         events: list[Event] = []
         task = self._aside(replace(self._task.problem, min_coverage=None), deadline, events)

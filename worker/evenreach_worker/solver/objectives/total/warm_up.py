@@ -14,6 +14,6 @@ def warm_up_totals() -> None:
     none, one = np.zeros(1, np.int64), np.ones(1, np.int64)
     rows = Rows.of(Lists.of(one, none, np.zeros(1)), 1, np.ones(1), np.ones(1), np.ones(1))
     limits, radii = SiteLimits(none, one, none, staying=0, size=1), np.ones((1, 1))
-    Walker(rows, rows, np.ones(1), limits, seed=0).sweep(0.0, 1)
+    Walker(rows, None, limits, seed=0).sweep(0.0, 1)
     Ascent(rows, one, upper=1.0).estimate(limits, 1.0, radii)
     BendersCuts(rows, radii, upper=1.0).violated_by(np.zeros(2))

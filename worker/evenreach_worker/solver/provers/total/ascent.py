@@ -8,17 +8,19 @@ volume algorithm", Mathematical Programming 87 (2000).
 import numpy as np
 
 from evenreach.numbers import Floats, Ints
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Lists, Rows
 from evenreach_worker.solver.provers.total import climb
 from evenreach_worker.solver.provers.total.tree import Estimate
 
-_SECONDS_PER_ENTRY = 1e-9
 _SECONDS_AT_ONCE = 0.03
 _FIRST_PACE, _LEAST_PACE, _PATIENCE, _MOST_STEPS = 0.2, 2e-4, 12, 4000
+# A node starts from its parent's radii, so a short and impatient climb will do.
 _NODE_PACE, _NODE_LEAST_PACE, _NODE_PATIENCE, _NODE_STEPS = 0.1, 5e-3, 4, 80
-_MEMORY = _NODE_MEMORY = 0.1
-_OVERSHOOT = 1.01
+# The weight of the newest step in the running means. At the usual 0.1, the climb stalls early.
+_MEMORY = 0.035
+_OVERSHOOT = 1.002
 
 
 class Ascent:
@@ -45,7 +47,7 @@ class Ascent:
         if radii is not None:
             state = climb.begin(radii, len(limits.upper), _NODE_PACE)
             self._climb(
-                state, limits, cutoff, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE, _NODE_MEMORY)
+                state, limits, cutoff, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE, _MEMORY)
             )
             return self._estimate(state, limits, final=True)
         if self._root is None:
@@ -71,7 +73,7 @@ class Ascent:
         aim = (cutoff, max(cutoff * _OVERSHOOT, self._upper / 100))
         lists = (self._kept, rows.by_site, rows.steps)
         work = climb.climb(state, self._terms, lists, rules, aim, effort)
-        seconds = _SECONDS_PER_ENTRY * (work + len(rows.by_row.members))
+        seconds = schedule.CLIMB_ENTRY * (work + len(rows.by_row.members))
         self.seconds += seconds
         return seconds
 

@@ -6,10 +6,12 @@ Each bound is recomputed from the prices, so none rests on CLP's tolerances or v
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from evenreach.model_size import ModelSize
 from evenreach.numbers import Floats
 from evenreach.resolution import FINE_ENOUGH, NOISE
 from evenreach_worker.solver.backends.builder import Builder, stack_cuts
 from evenreach_worker.solver.backends.cbc import LinearProgram, Model
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.provers.total.benders import MODEL_COST, BendersCuts
@@ -20,10 +22,9 @@ _ITERATIONS_AT_ONCE = 500
 _MOST_RUNS, _ROOT_ROUNDS, _NODE_ROUNDS = 2000, 100, 20
 # A node's rounds end once one closes less than this share of its gap.
 _WORTH_A_ROUND = 0.05
+_IDLE_ROUNDS = 10
 # The cap's rows may give at this price, so that the model always has a solution.
 _GIVING_COST = 100 * MODEL_COST
-_SECONDS_PER_PIVOT_ROW, _SECONDS_PER_PIVOT_ENTRY = 4e-8, 1.5e-9
-_SECONDS_PER_RUN, _SECONDS_PER_RUN_ENTRY = 2e-3, 1e-7
 
 
 class Linear:
@@ -88,7 +89,7 @@ class Linear:
     def _drop_idle_rows(self) -> None:
         slack = self._program.slack > FINE_ENOUGH
         self._idle = (np.pad(self._idle, (0, len(slack) - len(self._idle))) + 1) * slack
-        kept = self._idle < 10
+        kept = self._idle < _IDLE_ROUNDS
         kept[: self._fixed_rows] = True
         if kept.mean() < 0.8:
             self._program.keep_rows(kept)
@@ -96,8 +97,8 @@ class Linear:
 
     def _count_work(self) -> None:
         rows, entries = self._program.matrix.shape[0], self._program.matrix.nnz
-        pivot = rows * _SECONDS_PER_PIVOT_ROW + entries * _SECONDS_PER_PIVOT_ENTRY
-        self.seconds += _SECONDS_PER_RUN + entries * _SECONDS_PER_RUN_ENTRY
+        pivot = rows * schedule.PIVOT_ROW + entries * schedule.PIVOT_ENTRY
+        self.seconds += schedule.LINEAR_RUN + entries * schedule.LINEAR_RUN_ENTRY
         self.seconds += self._program.iterations * pivot
 
     def _model(self, limits: SiteLimits) -> Model:
@@ -114,3 +115,11 @@ class Linear:
             builder.add_rows(1, (0, stay, 1), lower=limits.staying)
         builder.add_cost(builder.add_columns(1), _GIVING_COST)
         return builder.build()
+
+
+def model_size(rows: Rows, radii: Floats) -> ModelSize:
+    """A step has one cut a term, and other rows come to about three."""
+    starts, _, costs = rows.by_row
+    within = np.count_nonzero(costs < np.repeat(radii.mean(axis=1), np.diff(starts)))
+    cuts = (1 if rows.steps else 3) * radii.size
+    return ModelSize(cuts, radii.size, int(cuts * (1 + within / len(radii))))

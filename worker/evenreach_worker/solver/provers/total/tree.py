@@ -10,11 +10,10 @@ import numpy as np
 
 from evenreach.numbers import Floats, Ints
 from evenreach.resolution import FINE_ENOUGH
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.model.total.standing import Standing
-
-_SECONDS_PER_NODE = 8e-4
 
 
 class Estimate(NamedTuple):
@@ -62,11 +61,11 @@ class Tree:
         self._numbers = itertools.count()
         # By side and site: the bound's rises for each center moved, and how many were seen.
         self._rises, self._seen = np.zeros((2, 2, rows.site_count))
-        self.at_root, self.nodes, self._root_bound = True, 0, 0.0
+        self.at_root, self._visits, self._root_bound = True, 0, 0.0
 
     @property
     def seconds(self) -> float:
-        return self._estimator.seconds + self.nodes * _SECONDS_PER_NODE
+        return self._estimator.seconds + self._visits * schedule.TREE_NODE
 
     @property
     def bound(self) -> float:
@@ -80,10 +79,10 @@ class Tree:
         return (self.bound - self._root_bound) / gap if gap > 0 else 1.0
 
     def step(self) -> None:
+        self._visits += 1
         node = self._diving.pop() if self._diving else heapq.heappop(self._waiting)[2]
         limits = self._standing.limits.within(node.lower, node.upper)
         if node.bound <= self._standing.cutoff and limits.possible:
-            self.nodes += 1
             self._explore(node, limits)
         self._standing.raise_lower(self.bound)
 

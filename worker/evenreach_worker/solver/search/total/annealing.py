@@ -5,68 +5,82 @@ import math
 import numpy as np
 
 from evenreach.numbers import Floats
+from evenreach_worker.solver.model import schedule as shared_schedule
+from evenreach_worker.solver.model.total import schedule
+from evenreach_worker.solver.model.total.rows import Rows
 from evenreach_worker.solver.model.total.standing import Standing
+from evenreach_worker.solver.model.total.trips import Trips
 from evenreach_worker.solver.search.total.walker import Walker
 
 # Temperatures, as shares of what a typical center saves.
 _HOT, _COLD = 0.025, 0.002
-_FIRST_STAGES, _SLOWING = 8, 1.6
-_SWEEPS_PER_STAGE = 3
-_SHARE_FOR_HINTS = 0.25
-_FRESH_SECONDS = 0.05
-_SECONDS_PER_SCORED_PAIR = 1.5e-8
+_FIRST_STAGES, _MOST_STAGES, _SLOWING = 5, 5000, 1.6
+_SWEEPS_PER_STAGE = 4
 
 
 class Annealing:
-    def __init__(self, standing: Standing, walker: Walker, hinted: Walker) -> None:
-        """`hinted` is a second walker, which descends from the provers' fractional plans."""
-        self._standing, self._walker, self._hinted = standing, walker, hinted
+    """Lowers the cost of the steps if there are any, and else that of the trips.
+
+    A second walker descends from the provers' fractional plans.
+    """
+
+    def __init__(
+        self, standing: Standing, steps: Rows | None, trips: Trips | None, seed: int
+    ) -> None:
+        self._standing, self._limits = standing, standing.limits
+        usable = self._limits.upper > 0
+        steps, trips = steps and steps.among(usable), trips and trips.among(usable)
+        if steps is not None and trips is not None:
+            trips = trips.unweighted()
+        self._walker, self._hinted = (Walker(steps, trips, self._limits, seed) for _ in range(2))
         self._temperatures: list[float] = []
-        self._stages = float(_FIRST_STAGES)
-        self._offered = np.inf
         self._hint: Floats | None = None
+        self._offered = math.inf
         self._scoring_seconds = self._found_at = 0.0
-        for each in (walker, hinted):
-            each.start_from(each.limits.nearest_to(standing.counts))
-            each.descend(lambda: standing.done)
-            each.weigh_penalties(each.typical_loss)
-        self._offer(walker)
+        self.coolings = 0
+        self._walker.start_from(self._limits.nearest_to(standing.counts))
+        self._walker.descend(lambda: standing.done)
+        for walker in (self._walker, self._hinted):
+            walker.weigh_penalties(self._walker.typical_loss)
+        self._offer(self._walker)
 
     @property
     def seconds(self) -> float:
         return self._walker.seconds + self._hinted.seconds + self._scoring_seconds
 
     @property
-    def cooled(self) -> bool:
-        return not self._temperatures
-
-    @property
     def staleness(self) -> float:
-        """From 1 while it finds better plans, up to 4."""
-        return min(4.0, math.sqrt(1 + self.seconds / (2 * self._found_at + _FRESH_SECONDS)))
+        """About 1 while it finds better plans."""
+        ratio = self.seconds / (2 * self._found_at + schedule.FRESH_SEARCH)
+        return min(math.sqrt(1 + ratio), schedule.MOST_STALENESS)
+
+    def reseed(self, seed: int) -> None:
+        self._walker.random = np.random.default_rng(seed)
 
     def step(self) -> None:
         standing, walker, hinted = self._standing, self._walker, self._hinted
-        in_budget = hinted.seconds <= _SHARE_FOR_HINTS * self.seconds or self._hint is None
-        if standing.hint is not self._hint and standing.hint is not None and in_budget:
+        in_budget = hinted.seconds <= schedule.HINTS_SHARE * self.seconds
+        if standing.hint is not None and standing.hint is not self._hint and in_budget:
             self._hint = standing.hint
-            hinted.start_from(hinted.limits.nearest_to(self._hint))
+            hinted.start_from(self._limits.nearest_to(self._hint))
             hinted.descend(lambda: standing.done)
             self._offer(hinted)
             return
-        if self.cooled:
-            walker.start_from(walker.limits.nearest_to(standing.counts))
-            shares = np.geomspace(_COLD, _HOT, int(self._stages))
+        if not self._temperatures:
+            walker.start_from(self._limits.nearest_to(standing.counts))
+            stages = min(_FIRST_STAGES * _SLOWING ** min(self.coolings, 50), _MOST_STAGES)
+            shares = np.geomspace(_COLD, _HOT, int(stages))
             self._temperatures = [0.0, *(shares * walker.typical_loss).tolist()]
-            self._stages *= _SLOWING
         walker.sweep(self._temperatures.pop(), _SWEEPS_PER_STAGE)
-        if self.cooled or self._scoring_seconds < self.seconds / 10:
+        self.coolings += not self._temperatures
+        affordable = self._scoring_seconds < shared_schedule.PUBLISHING_SHARE * self.seconds
+        if affordable or not self._temperatures:
             self._offer(walker)
 
     def _offer(self, walker: Walker) -> None:
-        cost, best = sum(walker.best_costs), walker.best
-        if best is not None and cost < min(self._offered, self._standing.upper):
+        if (cost := walker.best_cost) < min(self._offered, self._standing.upper):
+            best = walker.best
+            assert best is not None
             self._offered, self._found_at = cost, self.seconds
             self._standing.offer(best)
-            pairs = best.sum() * len(self._standing.reach)
-            self._scoring_seconds += 2 * _SECONDS_PER_SCORED_PAIR * pairs
+            self._scoring_seconds += schedule.SCORED_PAIR * best.sum() * len(self._standing.reach)

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from evenreach.numbers import Ints
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.search.total.walker import Walker
 
 _ROUNDS, _STAGES = 12, 10
-_SECONDS = 0.08
 _HOT, _COLD = 0.5, 0.01
 _OVERRIDING = 1e9
 
@@ -30,7 +30,7 @@ def break_ties(walker: Walker, counts: Ints, out_of_time: Callable[[], bool]) ->
     stages = np.geomspace((_HOT, 1.0), (_COLD, 1e4), _STAGES).tolist()
     for _ in range(_ROUNDS):
         for temperature, price in stages:
-            if walker.seconds > _SECONDS or out_of_time():
+            if walker.seconds > schedule.TIES_WORK or out_of_time():
                 break
             walker.price = fair * price
             walker.weigh_penalties(loss * price)

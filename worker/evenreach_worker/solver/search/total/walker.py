@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evenreach.numbers import Floats, Ints
+from evenreach.numbers import Ints
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.trips import Trips
 from evenreach_worker.solver.search.total import moves
 
-_SECONDS_PER_ENTRY = 1.4e-9
-_SECONDS_PER_CALL = 3e-4
 _NOISE_OFFSETS = 1 << 14
 _MOST_SWEEPS_DOWN = 8
 _PENALTY_GROWTH, _PENALTY_DECAY, _MOST_PENALTY = 1.6, 0.97, 1e9
@@ -24,12 +24,17 @@ class Walker:
     """
 
     def __init__(
-        self, steps: Rows, trips: Rows, allowances: Floats, limits: SiteLimits, seed: int
+        self, steps: Rows | None, guide: Trips | None, limits: SiteLimits, seed: int
     ) -> None:
+        some = steps or (guide and guide.rows)
+        assert isinstance(some, Rows)
+        none = Rows.none(some.site_count, some.q)
+        steps = steps or none
+        trips, allowances = (guide.rows, guide.allowances) if guide else (none, none.weights)
         self.price, self.seconds = 1.0, 0.0
-        self.limits, self._random = limits, np.random.default_rng(seed)
+        self._limits, self.random = limits, np.random.default_rng(seed)
         self._sites = np.flatnonzero(limits.upper)
-        self._noise = self._random.gumbel(size=len(self._sites) + _NOISE_OFFSETS)
+        self._noise = self.random.gumbel(size=len(self._sites) + _NOISE_OFFSETS)
         q, users = np.append(steps.q, 0.0), len(trips.weights)
         covers = np.zeros(len(steps.weights), np.int64)
         self._steps = moves.StepState(steps.by_row, steps.by_site, steps.weights, q, covers)
@@ -48,13 +53,12 @@ class Walker:
     @property
     def best(self) -> Ints | None:
         plan = self._walk.best_plan
-        return None if plan[0] < 0 else np.bincount(plan, minlength=len(self.limits.upper))
+        return None if plan[0] < 0 else np.bincount(plan, minlength=len(self._limits.upper))
 
     @property
-    def best_costs(self) -> tuple[float, float]:
-        """Those of the steps and of the trips."""
+    def best_cost(self) -> float:
         totals = self._walk.best_totals
-        return float(totals[moves.MISSED]), float(totals[moves.SUMMED])
+        return float(totals[moves.MISSED] + totals[moves.SUMMED])
 
     @property
     def typical_loss(self) -> float:
@@ -88,17 +92,17 @@ class Walker:
 
     def sweep(self, temperature: float, times: int) -> None:
         """Move each center so many times."""
-        walk, limits, trips = self._walk, self.limits, self._trips
+        walk, limits, trips = self._walk, self._limits, self._trips
         for array in (walk.gains, walk.totals, self._steps.covers, trips.values):
             array.fill(0)
         np.multiply(self._urgencies, self._unit_penalty, out=trips.penalties)
-        places = np.tile(self._random.permutation(len(walk.plan)), times)
-        offsets = self._random.integers(_NOISE_OFFSETS, size=len(places))
+        places = np.tile(self.random.permutation(len(walk.plan)), times)
+        offsets = self.random.integers(_NOISE_OFFSETS, size=len(places))
         spare_new = limits.most_new - int(np.maximum(walk.counts - limits.today, 0).sum())
         rules = (self._sites, limits.lower, limits.upper, limits.today, spare_new)
         drawn = (places, offsets, self._noise)
         moves.walk_on(walk, self._steps, trips, rules, drawn, temperature, self.price)
-        self.seconds += _SECONDS_PER_CALL + _SECONDS_PER_ENTRY * walk.totals[moves.WORK]
+        self.seconds += schedule.WALK_CALL + schedule.WALK_ENTRY * walk.totals[moves.WORK]
         self._urgencies *= np.where(
             trips.values > trips.allowances, _PENALTY_GROWTH, _PENALTY_DECAY
         )
