@@ -17,6 +17,7 @@ from evenreach.formats import ReadOptions, Upload
 from evenreach.formats.bytes.text import to_utf8
 from evenreach.formats.source import Source, counted, quote
 from evenreach.formats.tables.delimited import read_delimited
+from evenreach.formats.tables.profile import Profile
 from evenreach.formats.tables.table import Row, Table
 from evenreach.formats.tables.workbook import is_workbook, read_workbook
 from evenreach.schemas.limits import MAX_CENTERS, Limits
@@ -27,7 +28,7 @@ _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".json", ".xlsx")
 _STATUSES = ("required", "forbidden")
 _SITE_HEADER = (
     "(site|station|town|center|centre)?ids?",
-    "(site|station|town)s?",
+    "(site|station|town|base|depot)s?",
     "(site|station)?names?",
 )
 _COUNT_HEADER = ("(center|centre|vehicle|ambulance)s", "count")
@@ -164,7 +165,9 @@ def _split_header(
         cells = list(filter(None, row))
         if any(finder.knows(cell) or cell.isdigit() for cell in cells):
             break
-        if len(cells) > 1 or _column(row, _SITE_HEADER) is not None:
+        above_numbers = all(later[0].isdigit() for _, later in rows[position + 1 :])
+        is_heading = above_numbers and len(rows[-1][1]) == 1 and position + 1 < len(rows)
+        if len(cells) > 1 or _column(row, _SITE_HEADER) is not None or is_heading:
             if position:
                 source.note(f"took line {line} as its header.")
             return row, rows[position + 1 :]
@@ -187,6 +190,9 @@ def _count_column(
         return named
     numeric = {n for _, row in body for n, cell in enumerate(row) if re.match(r"-?\d", cell)}
     numeric.discard(site_column)
+    # A row for each vehicle, as in 'Ambulance, Base', begins with the vehicle's number.
+    if site_column and header and Profile.of([row[0] for _, row in body]).counts_rows:
+        numeric.discard(0)
     if len(numeric) > 1:
         raise source.error(f"Several columns hold numbers. Call the one to read `{source.part}`.")
     if numeric and header[min(numeric) :]:

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from evenreach.errors import InputError
-from evenreach.formats import ReadOptions, Upload, read_files
+from evenreach.formats import ReadOptions, Upload, read_files, survey_files
 from evenreach.schemas.limits import Limits
 from evenreach.schemas.request import load_request
 
@@ -74,3 +74,22 @@ def zipped(members):
         for name, content in members.items():
             archive.writestr(name, content)
     return saved.getvalue()
+
+
+def survey(distances=None, *, limits=None, **given):
+    given["distances"] = distances
+    uploads = {part: upload(part, given.pop(part)) for part in PARTS if given.get(part) is not None}
+    given.pop("distances", None)
+    return survey_files(uploads, ReadOptions(**given), limits or Limits())
+
+
+def answered(distances=None, **given):
+    """The options that take the first answer to every question."""
+    options = ReadOptions()
+    for question in survey(distances, **given).questions:
+        options = options.with_fields(question.answers[0].fields)
+    return {name: value for name, value in vars(options).items() if value is not None}
+
+
+def warned(distances=None, **given):
+    return {each.code: each for each in read(distances, **given).warnings}

@@ -93,3 +93,73 @@ def test_a_places_file_in_another_order_is_noticed():
     assert "in the order in which the router got them" in refusal(
         OSRM, sites=header + second + first
     )
+
+
+def test_osrm_s_slightly_negative_durations_are_zero():
+    answer = {"code": "Ok", "durations": [[0, -0.4], [-1, 0]]}
+    assert travel(read(answer)) == [[0, 0], [0, 0]]
+    assert travel(read(answer, no_route="-1")) == [[0, 0], [inf, 0]]
+
+
+def element(seconds):
+    found = {"status": "OK", "duration": {"value": seconds}, "distance": {"value": 10 * seconds}}
+    return found if seconds >= 0 else {"status": "ZERO_RESULTS"}
+
+
+def route(origin, destination, seconds):
+    """As the API writes it, without the fields that are 0."""
+    fields = {
+        "originIndex": origin,
+        "destinationIndex": destination,
+        "distanceMeters": 10 * seconds,
+    }
+    found = {"duration": f"{seconds}s", "condition": "ROUTE_EXISTS"}
+    rest = found if seconds >= 0 else {"condition": "ROUTE_NOT_FOUND"}
+    return {name: value for name, value in fields.items() if value > 0} | rest
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        {
+            "origin_addresses": ["N", "S"],
+            "rows": [
+                {"elements": [element(0), element(5)]},
+                {"elements": [element(7), element(-1)]},
+            ],
+            "status": "OK",
+        },
+        [route(1, 1, -1), route(0, 1, 5), route(1, 0, 7), route(0, 0, 0)],
+        {"times": [[0, 5], [7, None]], "distances": [[0, 50], [70, None]], "info": {}},
+        {"solution": {"times": [[0, 5], [7, None]], "distances": [[0, 50], [70, None]]}},
+        {
+            "matrix": {
+                "numOrigins": 2, "numDestinations": 2, "errorCodes": [0, 3, 0, 1],
+                "travelTimes": [0, 5, 7, 0], "distances": [0, 50, 70, 0],
+            }
+        },
+    ],
+)
+def test_google_graphhopper_and_here(answer):
+    times, lengths = read(answer), read(answer, cost_column="distance")
+    assert (travel(times), times.unit) == ([[0, 5], [7, inf]], "seconds")
+    assert (travel(lengths), lengths.unit) == ([[0, 50], [70, inf]], "m")
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ({"origin_addresses": [], "rows": [], "status": "REQUEST_DENIED"}, "'REQUEST_DENIED'"),
+        ({"message": "Too many points", "hints": []}, "'Too many points'"),
+        ([route(0, 1, 5), route(0, 1, 6)], "comes twice"),
+        ([route(10**6, 10**6, 5)], "EVENREACH_MAX_USERS"),
+        ({"matrix": {"numOrigins": 2, "numDestinations": 2, "travelTimes": [1]}}, "2 × 2"),
+    ],
+)
+def test_their_faults(answer, message):
+    assert message in refusal(answer)
+
+
+def test_a_routes_answer_with_pairs_missing_is_warned_of():
+    problem = read([route(0, 0, 1), route(0, 1, 5), route(1, 0, 7)])
+    assert [each.code for each in problem.warnings] == ["unanswered_pairs"]

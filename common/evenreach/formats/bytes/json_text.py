@@ -15,7 +15,7 @@ _KNOWN_MEMBERS = (
     *("durations", "distances", "sources", "destinations", "targets", "sources_to_targets"),
     *("code", "message", "error", "metadata", "units", "fallback_speed_cells"),
     *("times", "hints", "info", "solution", "matrix", "rows", "status", "error_message"),
-    *("origin_addresses", "destination_addresses"),
+    *("origin_addresses", "destination_addresses", "routes"),
 )
 _Known = msgspec.defstruct("Known", [(name, msgspec.Raw, None) for name in _KNOWN_MEMBERS])
 

@@ -71,9 +71,10 @@ def _single_spaced(line: str) -> str:
 def _check_quotes(source: Source, cells: list[str], delimiter: str, line: int) -> None:
     """A stray quotation mark makes one cell of the rows after it, and they would be lost."""
     for cell in cells:
-        for later in cell.splitlines()[1:]:
-            # Open-data portals put (lat, lon) on a line below the address.
-            if later.count(delimiter) >= max(len(cells) - 1, 1) and not later.startswith("("):
+        # Open-data portals put (lat, lon) on a line below the address.
+        lines = [] if re.search(r"\n\([-\d., ]+\)$", cell[-60:]) else cell.splitlines()
+        for later in lines[1:]:
+            if later.count(delimiter) >= max(len(cells) - 1, 1):
                 message = (
                     "A quotation mark is not closed, so its cell swallows later rows. Close it."
                 )

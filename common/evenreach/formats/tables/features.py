@@ -136,6 +136,9 @@ def read_features(
         positions.append(_position(source, feature.geometry, f"feature {index + 1}"))
     source.check(len(encoded) * len(keys), "cells", "max_cells")
 
+    is_flat = any(abs(x) > 180 or abs(y) > 90 for x, y in filter(None, positions))
+    if is_flat and source.options.coordinates == "plane" and "crs" not in members:
+        crs = None
     axes: tuple[str, ...] = ()
     if any(positions):
         axes = ("lon", "lat") if crs and (is_degrees(crs) or is_web_mercator(crs)) else ("x", "y")

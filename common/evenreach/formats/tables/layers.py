@@ -22,6 +22,7 @@ from evenreach.formats.tables.projection import INSTALL_GIS
 from evenreach.formats.tables.workbook import SHEET_NAMES
 
 ALL_LAYERS = "*"
+_LEAST_SECONDS = 10
 _SHAPES = b"\x00\x00\x27\x0a"
 _SIDE_FILES = (".shx", ".dbf", ".prj")
 _KML = re.compile(rb"<(\w+:)?kml[\s>]")
@@ -64,7 +65,7 @@ def read_layer(source: Source, content: bytes, driver: str) -> tuple[Source, byt
         "cells": limits.max_cells,
         "bytes": min(limits.max_body_bytes, (8 << 20) + 30 * len(content)),
     }
-    memory, seconds = (768 << 20) + 40 * len(content), 20 + len(content) // 500_000
+    memory, seconds = (768 << 20) + 40 * len(content), _LEAST_SECONDS + len(content) // 500_000
     converted = convert("layer_converter.py", task, content, memory=memory, seconds=seconds)
     if converted is None:
         raise source.error(

@@ -19,6 +19,7 @@ _SITE = "site|facility|station|depot|center|centre|candidate|base|store"
 _USER = "user|demand|demandpoint|customer|client|incident"
 _FROM = "origin|from|source|src|start|orig|origen|von|origine"
 _TO = "destination|to|target|dest|dst|end|destino|nach|ziel"
+_POSITION = "point|[ck]oord|[ck]oordinate|coordenada|centroid|pos|utm"
 _DEGREES = "(dd|deg|degrees|wgs84|wgs)?"
 
 SITE = _names(f"({_SITE})s?(id)?", f"({_SITE})name")
@@ -46,14 +47,19 @@ COST = _names(
 )
 NOT_COST = _names(
     ".*(id|rank|index|speed|kph|mph|date|lat|lon|lng|latitude|longitude)|shape.*|reversecost"
-    f"|(({_FROM}|{_TO})?[xy]\\d?)|destinat\\d|key|lanes|width|oneway|capacity|"
+    f"|(({_FROM}|{_TO})?[xy]\\d?)|destinat\\d|trips|flows?|count|passengers|volume|year|month"
+    "|key|lanes|width|oneway|capacity|"
 )
-LATITUDE = _names(f"(lat|latitude|latitud|breite|breitengrad){_DEGREES}", ".*latitude|.+lat")
+LATITUDE = _names(
+    f"(lat|latitude|latitud|latitudine|breite|breitengrad|широта|纬度|緯度){_DEGREES}",
+    ".*latitude|.+lat",
+)
 LONGITUDE = _names(
-    f"(lon|lng|long|longitude|longitud|laenge|langengrad){_DEGREES}", ".*longitude|.+(lon|lng|long)"
+    f"(lon|lng|long|longitude|longitud|longitudine|laenge|langengrad|долгота|经度|経度){_DEGREES}",
+    ".*longitude|.+(lon|lng|long)",
 )
-X = _names("x", "(point|coord|centroid|pos)x|xco(ord|ordinate)?|xcoor|easting")
-Y = _names("y", "(point|coord|centroid|pos)y|yco(ord|ordinate)?|ycoor|northing")
+X = _names("x", f"({_POSITION})x|x({_POSITION}|co|coor)|easting|rechtswert")
+Y = _names("y", f"({_POSITION})y|y({_POSITION}|co|coor)|northing|hochwert")
 WKT = _names("wkt|geometry|geom|thegeom|wktgeom")
 ID = _names(
     "id",

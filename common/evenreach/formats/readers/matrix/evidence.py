@@ -26,6 +26,7 @@ _MOST_ROWS = 200
 _MOST_COLUMNS = 60
 # Nobody numbers this many attributes, and among this many places one or two will be odd.
 _MANY_COLUMNS = 20
+_COUNTED = re.compile(r"(pop|population|age|income|year|calls|incidents)[\W_]*\d", re.I)
 _DATE = re.compile(r"\d{4}[-/]\d\d?([-/]\d\d?)?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}( .*)?")
 
 
@@ -111,6 +112,10 @@ def _in_labels(block: Block) -> Iterator[Sign]:
     if _are_periods(labels) and not any(stem(row) == stem(labels[0]) for row in rows):
         yield Sign(_DECISIVE, "its columns are labelled like years or dates")
     if block.is_series:
+        if all(_COUNTED.match(label) for label in labels):
+            yield Sign(_DECISIVE, "its columns are named like counts of people or calls")
+        elif len(labels) == 1 < len(rows) - 1 and not re.fullmatch(r"\D{0,20}\d*", labels[0]):
+            yield Sign(_DECISIVE, "it has only one column of numbers")
         return
     if block.text_columns:
         weight = _STRONG if block.text_columns >= max(block.values.shape[1], 2) else _WEAK
@@ -135,7 +140,7 @@ def _in_labels(block: Block) -> Iterator[Sign]:
 def _are_periods(labels: list[str]) -> bool:
     if len(labels) > 1 and all(map(_DATE.fullmatch, labels)):
         return True
-    found = [re.fullmatch(r"\D*(19[5-9]\d|20[0-3]\d)\D*", label) for label in labels]
+    found = [re.fullmatch(r"\D*(19\d\d|20[0-3]\d)\D*", label) for label in labels]
     years = [int(year[1]) for year in found if year]
     steps = set(np.abs(np.diff(years)).tolist())
     return len(years) == len(labels) > 2 and len(steps) == 1 and steps <= {1, 5, 10}
@@ -200,7 +205,7 @@ def _between_columns(block: Block) -> Iterator[Sign]:
     elif not is_metric and block.column_labels and not block.is_series and len(profiles) < 10:
         yield Sign(_WEAK, "its numbers do not fit together as distances do")
     elif not alike and block.column_labels and not block.is_series and len(profiles) < 5:
-        yield Sign(_WEAK, "its columns are on different scales")
+        yield Sign(_WEAK if block.row_labels else _STRONG, "its columns are on different scales")
 
 
 def outside_series(labels: list[str]) -> list[int]:

@@ -1,7 +1,6 @@
 """A table of places and a matrix can look alike: both are labels beside columns of numbers."""
 
 import re
-from collections import Counter
 from string import ascii_uppercase
 
 import numpy as np
@@ -35,14 +34,17 @@ def is_matrix(records: Records) -> bool:
     if len(letters) > 3 and letters in ascii_uppercase:
         return True
 
-    series = Counter(re.sub(r"\d+", "#", header[n]) for n in others)
+    series: dict[str, list[int]] = {}
+    for column in others:
+        series.setdefault(re.sub(r"\d+", "#", header[column]), []).append(column)
+    numbered = any(len(each) > 2 and _could_be_distances(records, each) for each in series.values())
     labelled_alike = sum(header[n] in records.sample(0) for n in others) > 1
     named_as_costs = sum(names.is_among(header[n], names.COST) for n in others) > 1
     # Users called X, Y and Z.
     short = all(len(cell) < 6 and cell[0] != "-" for n in axes for cell in records.sample(n))
     lettered = short and all(len(name) < 2 for name in header[1:])
     if (
-        max(series.values(), default=0) > 2
+        numbered
         or labelled_alike
         or named_as_costs
         or (lettered and (others or not header[0]))
@@ -62,6 +64,10 @@ def _fit_as_distances(records: Records, columns: list[int]) -> bool:
     location = find_axes(records).get("location")
     if location is None or len(columns) < 2 or names.is_among(records.header[location], names.WKT):
         return False
+    return _could_be_distances(records, columns)
+
+
+def _could_be_distances(records: Records, columns: list[int]) -> bool:
     rows = [cells for line, cells in records.table.head if line > records.start]
     values = [[as_number(row[n]) if n < len(row) else np.nan for n in columns] for row in rows]
     return not signs_against(Block(np.array(values), [records.header[n] for n in columns]))

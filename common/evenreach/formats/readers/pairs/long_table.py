@@ -24,6 +24,7 @@ def read_long_table(pairs: Pairs) -> Grid:
     source = pairs.records.source
     origins, destinations = pairs.origins, pairs.destinations
     _check_qneat3(pairs)
+    _check_choice(pairs)
     rows, columns = _axes(origins, destinations)
     source.check_matrix(len(rows), len(columns))
     cells = (_positions(origins, rows), _positions(destinations, columns))
@@ -55,6 +56,20 @@ def read_long_table(pairs: Pairs) -> Grid:
     costless = [n for n in unused if not names.is_among(pairs.records.header[n], names.COST)]
     grid.columns.spare = spare_numbers(pairs.records, costless)
     return grid
+
+
+def _check_choice(pairs: Pairs) -> None:
+    """A log of calls has an origin, a destination and a time too, but only the trips once made."""
+    source, count = pairs.records.source, len(pairs.lines)
+    ends = sorted((pairs.origins, pairs.destinations), key=lambda end: len(end.ids))
+    is_log = count > 5 and len(ends[0].ids) > 1 and len(ends[1].ids) == count
+    if is_log and source.options.input_format != "long":
+        raise source.question(
+            f"Each id in {pairs.records.title(ends[1].column)} comes only once, as in a log of "
+            "trips. A plan needs the trips from every site that could serve a user.",
+            Answer("no other trips are possible", {"input_format": "long"}),
+            is_last_resort=True,
+        )
 
 
 def _axes(origins: Ends, destinations: Ends) -> tuple[list[str], list[str]]:

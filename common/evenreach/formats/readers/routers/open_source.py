@@ -4,7 +4,7 @@ import re
 
 import msgspec
 
-from evenreach.formats.bytes import json_text
+from evenreach.formats.bytes import foreign, json_text
 from evenreach.formats.bytes.json_text import Members, decode, small
 from evenreach.formats.readers.content import Grid, Places
 from evenreach.formats.readers.routers.commercial import read_distance_matrix, read_here
@@ -49,6 +49,8 @@ def is_router_answer(members: Members) -> bool:
 
 def read_router_answer(source: Source, members: Members) -> Grid:
     _check_success(source, members)
+    if "routes" in members:
+        raise foreign.unknown_json(source, b'"routes":')
     if "origin_addresses" in members or "rows" in members:
         return read_distance_matrix(source, members)
     if "matrix" in members:
