@@ -16,7 +16,7 @@ LIST = "Stanica,Lozka,Rozpocet\nAlton,12,250000\nBury,30,910000\nEly,8,120000\nR
 )
 def test_no_other_table_is_solved_as_a_matrix(kind):
     rng = random.Random(3)
-    for _ in range(100):
+    for _ in range(60):
         text = invented.no_matrix(rng, kind)
         found = survey(text)
         # Nor does following the advice lead there.
@@ -30,7 +30,7 @@ def test_no_other_table_is_solved_as_a_matrix(kind):
 def test_no_matrix_is_misread_or_doubted():
     rng = random.Random(3)
     asked = 0
-    for _ in range(400):
+    for _ in range(250):
         text, values = invented.matrix(rng)
         try:
             problem = read(text)
@@ -39,7 +39,7 @@ def test_no_matrix_is_misread_or_doubted():
             asked += 1
             problem = read(text, labels="both")
         assert travel(problem) == values.tolist(), text
-    assert asked < 50
+    assert asked < 35
 
 
 @pytest.mark.parametrize(

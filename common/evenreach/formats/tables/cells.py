@@ -49,7 +49,7 @@ _TO_PYTHON = {mark: str.maketrans(mark, ".", _OTHER[mark] + _SPACES) for mark in
 
 def is_number(cell: str) -> bool:
     cell = cell.strip().replace("−", "-")
-    return any(pattern.fullmatch(cell) for pattern in _WRITTEN.values())
+    return bool(_WRITTEN["."].fullmatch(cell) or _WRITTEN[","].fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:

@@ -36,10 +36,18 @@ class Profile:
         return float(np.median(np.abs(self.values)))
 
     @cached_property
-    def is_whole(self) -> bool:
-        return len(self.values) > 0 and not (self.values % 1).any()
+    def spread(self) -> float:
+        return float(np.ptp(self.values))
+
+    @cached_property
+    def share_with_decimals(self) -> float:
+        return float((self.values % 1 > 0).mean())
 
     @property
+    def is_whole(self) -> bool:
+        return len(self.values) > 0 and not self.share_with_decimals
+
+    @cached_property
     def counts_rows(self) -> bool:
         steps = np.diff(self.by_row)
         return self.is_whole and len(steps) > 1 and bool((steps == self.step).all())
@@ -48,13 +56,13 @@ class Profile:
     def are_years(self) -> bool:
         return self.is_whole and bool(((self.values >= 1800) & (self.values <= 2100)).all())
 
-    @property
+    @cached_property
     def is_narrow(self) -> bool:
         """Large numbers that differ only in their last digits, as codes and map grids do."""
         sizes = np.abs(self.values)
         return len(sizes) > 1 and bool(sizes.min() >= 1000 and np.ptp(sizes) < 0.1 * sizes.min())
 
-    @property
+    @cached_property
     def are_codes(self) -> bool:
         return self.is_whole and len(self.values) > 2 and (self.are_years or self.is_narrow)
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
+from statistics import fmean, median
 
 import numpy as np
 
@@ -164,19 +165,17 @@ def _oddity(column: Profile, others: list[Profile]) -> tuple[int, str] | None:
         return _DECISIVE, "negative"
     if column.counts_rows and count > 4 and not any(each.counts_rows for each in others):
         return (_DECISIVE if count > 7 else _STRONG), "counting the rows"
-    levels = [each.level for each in others if each.level and not each.are_codes]
-    ratio = column.level / float(np.median(levels)) if levels else 1
-    is_tight = count > 7 and 20 * np.ptp(column.values) < max(
-        np.ptp(each.values) for each in others
-    )
+    levels = [each.level for each in others if each.level and not each.is_narrow]
+    ratio = column.level / median(levels) if levels else 1
+    if column.is_narrow and count > 4 and ratio > 300:
+        return _DECISIVE, "like codes or coordinates"
+    is_tight = count > 7 and 20 * column.spread < max(each.spread for each in others)
     if column.are_codes and (
         ratio > 50 or is_tight or (column.are_years and not 1 / 6 < ratio < 6)
     ):
         return _STRONG, "like years or codes"
-    with_decimals = max(float((each.values % 1 > 0).mean()) for each in others)
-    usual = np.mean([(each.values % 1 > 0).mean() for each in others if not each.is_whole] or [0])
-    by_chance = (1 - min(usual, with_decimals, 0.9)) ** np.count_nonzero(column.values)
-    if column.is_whole and by_chance < 2e-4:
+    usual = fmean([each.share_with_decimals for each in others if not each.is_whole] or [0])
+    if column.is_whole and (1 - min(usual, 0.9)) ** np.count_nonzero(column.values) < 2e-4:
         return _STRONG, "whole numbers beside decimals"
     varied = max(each.distinct for each in others)
     if column.distinct == 1 and count > 3 and varied > 2:
