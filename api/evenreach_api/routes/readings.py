@@ -6,7 +6,7 @@ from flask import Response, request
 from evenreach.formats import survey_files
 from evenreach.schemas.form import apply_fields
 from evenreach_api import openapi, queries
-from evenreach_api.body import whole_body
+from evenreach_api.effort import Effort
 from evenreach_api.forms import read_draft
 from evenreach_api.problems import RefusalError
 
@@ -32,9 +32,11 @@ def read() -> Response:
     """Say what would be read from these files"""
     if request.mimetype != "multipart/form-data":
         raise RefusalError(415, "Send the files as multipart/form-data.")
-    with whole_body() as body:
-        draft = read_draft(body, "solve")
+    with Effort() as effort:
+        draft = read_draft(effort, "solve")
         # The question is not needed, but a misspelt option must not pass as if it had counted.
         apply_fields({}, dict.fromkeys(draft.fields, ""))
-        survey = survey_files(draft.uploads, draft.read_options, draft.limits, open_extract=False)
+        survey = effort.run(
+            survey_files, draft.uploads, draft.read_options, draft.limits, open_extract=False
+        )
     return Response(msgspec.json.encode(survey), mimetype="application/json")

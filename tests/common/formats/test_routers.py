@@ -134,8 +134,11 @@ def route(origin, destination, seconds):
         {"solution": {"times": [[0, 5], [7, None]], "distances": [[0, 50], [70, None]]}},
         {
             "matrix": {
-                "numOrigins": 2, "numDestinations": 2, "errorCodes": [0, 3, 0, 1],
-                "travelTimes": [0, 5, 7, 0], "distances": [0, 50, 70, 0],
+                "numOrigins": 2,
+                "numDestinations": 2,
+                "errorCodes": [0, 3, 0, 1],
+                "travelTimes": [0, 5, 7, 0],
+                "distances": [0, 50, 70, 0],
             }
         },
     ],

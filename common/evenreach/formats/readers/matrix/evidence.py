@@ -189,7 +189,8 @@ def _between_columns(block: Block) -> Iterator[Sign]:
     profiles = block.profiles
     if len(profiles) < 2 or len(block.sample) < 3:
         return
-    if (pair := coordinates_in(block)) and block.values.shape[1] <= 8:
+    # Among a few rows, two of many columns can be this narrow by chance.
+    if (pair := coordinates_in(block)) and block.values.shape[1] <= min(len(block.sample), 8):
         yield Sign(_DECISIVE, "like coordinates", pair)
     levels = [each.level for each in profiles.values() if each.level]
     apart = max(levels) / min(levels) if levels else 1

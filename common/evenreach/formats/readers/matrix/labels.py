@@ -84,6 +84,8 @@ def look_like_codes(cells: list[str], lines: list[list[str]]) -> bool:
     numbers = _whole_numbers(cells)
     if numbers is None or len(numbers) < 2:
         return False
+    if min(numbers) >= 100 and counts_up(cells, 2):
+        return True
     if len(numbers) > 5 and all(earlier < later for earlier, later in pairwise(numbers)):
         return True
     beside = [each.values for line in lines if len((each := Profile.of(line)).values) > 1]
