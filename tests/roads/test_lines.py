@@ -45,6 +45,10 @@ def test_bare_lines_give_kilometres_which_a_speed_turns_into_minutes():
         ({"seconds": 0}, {"seconds": 7}, (0, 0)),
         ({"highway": "tertiary", "oneway": -1}, {"highway": "trunk", "maxspeed": 75}, (480, 180)),
         ({"highway": "primary", "access": "private"}, {"highway": "tertiary"}, (720, 720)),
+        ({"speed": 0}, {"speed": 1}, (288, 288)),
+        ({"type": "Local", "kph": 60}, {"type": "Primary", "kph": 60}, (120, 120)),
+        ({"highway": "['tertiary', 'service']"}, {"highway": "tertiary"}, (180, 180)),
+        ({"highway": None}, {"highway": "trunk", "other_tags": '"maxspeed"=>"75"'}, (480, 480)),
         ({"fclass": "footway"}, {"fclass": "tertiary"}, (720, 720)),
         (
             {"fclass": "tertiary", "oneway": "T", "maxspeed": 0, "tunnel": "F"},

@@ -11,7 +11,6 @@ from evenreach.roads.drawing import draw
 from evenreach.roads.geometry import METRES_PER_DEGREE, metres_between
 from evenreach.roads.graph import Graph
 from evenreach.roads.road_map import STEPS_PER_DEGREE, Points, RoadMap
-from evenreach.roads.warnings import FAR_METRES
 
 #: In place of a point that the file does not hold.
 MISSING = np.iinfo(np.int32).max
@@ -20,6 +19,7 @@ KM_AS_SECONDS = 3600.0
 
 # Roads apart from the rest are a large island's, and not a flaw of the map, from this size on.
 _OWN_NETWORK_JUNCTIONS = 1000
+_MARGIN_METRES = 5000
 _POINTS_AT_ONCE = 1 << 18
 
 
@@ -132,5 +132,5 @@ def _connected(tails: Ints, heads: Ints, forward: Floats, backward: Floats, size
 def _bounds(points: Points) -> tuple[float, ...]:
     """The box around the roads, with room for the places beside them."""
     low, high = points.min(axis=0) / STEPS_PER_DEGREE, points.max(axis=0) / STEPS_PER_DEGREE
-    margin = FAR_METRES / METRES_PER_DEGREE / np.array([1, np.cos(np.radians(low[0]))])
+    margin = _MARGIN_METRES / METRES_PER_DEGREE / np.array([1, np.cos(np.radians(low[0]))])
     return (*(low - margin).tolist(), *(high + margin).tolist())
