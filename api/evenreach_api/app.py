@@ -11,7 +11,7 @@ from evenreach.schemas.fields import JOB_ID
 from evenreach.settings import Settings
 from evenreach_api import access, problems
 from evenreach_api.openapi import create_api
-from evenreach_api.routes import evaluations, jobs, readings, simulations, status
+from evenreach_api.routes import evaluations, jobs, readings, roads, simulations, status
 from evenreach_api.service import Service
 from evenreach_api.web import blueprint as web_page
 
@@ -33,7 +33,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = lambda: False) 
 
     api = create_api(app, settings, status.Health, status.Config)
     api.register_converter(_JobId, lambda _: {"type": "string", "pattern": f"^{_JobId.regex}$"})
-    for routes in (jobs, evaluations, simulations, readings, status):
+    for routes in (jobs, roads, evaluations, simulations, readings, status):
         api.register_blueprint(routes.blueprint)
     app.register_blueprint(web_page)
     problems.register(app)
