@@ -123,6 +123,7 @@ def test_keywords_ask_a_request_file_another_question(ask, tmp_path):
         ({"required": [0, 0, 1]}, "a value for each site"),
         ({"forbidden": pd.Series([True, False, False])}, "a value for each site"),
         ({"current": np.array([0, 2, 0])}, "a value for each site"),
+        ({"current": pd.Series({"1": 2, "2": 3})}, "a dict of counts"),
         ({"weight_column": "people"}, "there is none"),
         ({"nodes": TOWNS}, "roads"),
         ({"distances": "missing.csv"}, "Cannot read"),

@@ -100,8 +100,15 @@ def _take_main_files(inputs: Inputs) -> None:
 def _names_a_file(distances: Any) -> bool:
     """A bare word is a metric, or a slip for one."""
     if isinstance(distances, str) and distances.isalpha():
-        return distances.lower() not in ("haversine", "euclidean") and Path(distances).is_file()
+        return distances.lower() not in ("haversine", "euclidean") and _is_file(distances)
     return is_path(distances)
+
+
+def _is_file(text: str) -> bool:
+    try:
+        return Path(text).expanduser().is_file()
+    except (OSError, RuntimeError):
+        return False
 
 
 def _has_only_fields(part: str, frame: Any) -> bool:
@@ -132,6 +139,6 @@ def _take_load(inputs: Inputs) -> None:
     elif calls is not None:
         del fields["calls"]
         fields["simulation"] = {**(fields.get("simulation") or {}), "calls": calls}
-    in_a_file = isinstance(hospitals, str) and len(hospitals) < 256 and Path(hospitals).is_file()
+    in_a_file = isinstance(hospitals, str) and _is_file(hospitals)
     if in_a_file or isinstance(hospitals, PathLike) or is_frame(hospitals):
         inputs.files["hospitals"] = fields.pop("hospitals")

@@ -43,10 +43,11 @@ def refuse_mask(name: str, value: Any) -> None:
         masked = 0 in items if name == "current" else set(items) <= {0, 1}
     else:
         masked = any(map(is_flag, items))
-    if masked:
+    labelled = getattr(getattr(value, "index", None), "inferred_type", None) == "string"
+    if masked or (name == "current" and numbers and labelled):
         message = (
             "This looks like a value for each site, not a list of ids. Give the ids of the sites "
-            "that you mean, as text if they are these numbers."
+            "that you mean, as text if they are these numbers, or for a plan a dict of counts."
         )
         raise InputError(Fault(name, message))
 

@@ -24,6 +24,8 @@ _SAMPLE_ROWS = 200
 _WIDEST_COLUMN = 48
 _PROSE_WIDTH = 110
 _LINE_POINTS = 15
+# Excel takes no row of more than 409 points.
+_MOST_LINES = 27
 
 
 def xlsx_report(study: Study) -> bytes:
@@ -112,7 +114,7 @@ class _Sheet:
         self._row += 1
 
     def _header(self, column: int, header: str, cells: Row) -> None:
-        kinds = {cell.kind for cell in cells if isinstance(cell, Figure)}
+        kinds = {c.kind for c in cells if isinstance(c, Figure) and c.value is not None}
         if self._unit and kinds in ({"amount"}, {"limit"}):
             header += f" ({symbol(self._unit)})"
         # The filter's button takes up the right end of the cell.
@@ -121,7 +123,8 @@ class _Sheet:
 
     def _fact(self, row: Row) -> None:
         label, text = map(str, row)
-        self._sheet.set_row(self._row, _LINE_POINTS * math.ceil((len(text) + 1) / _PROSE_WIDTH))
+        lines = min(math.ceil((len(text) + 1) / _PROSE_WIDTH), _MOST_LINES)
+        self._sheet.set_row(self._row, _LINE_POINTS * lines)
         self._text(0, label, self._style(bold=True))
         self._text(1, text, self._style(text_wrap=True))
 

@@ -37,14 +37,20 @@ VALLEY = {
 }
 
 
+def _given(document):
+    return {name: value for name, value in document.items() if value is not None}
+
+
 def scored(document=VALLEY, centers=("q", "t"), **fields):
-    request = load_request(document | {"centers": list(centers)} | fields, kind="evaluation")
+    request = load_request(
+        _given(document | {"centers": list(centers)} | fields), kind="evaluation"
+    )
     return Study(request, evaluate(request.problem, request.centers))
 
 
 def solved(progress, centers=(1, 2), **fields):
     """As if a solver had got this far. `progress` has fields of Progress."""
-    request = load_request({k: v for k, v in (VALLEY | fields).items() if v is not None})
+    request = load_request(_given(VALLEY | fields))
     problem = request.problem
     plan = score_plan(problem, centers) if centers else None
     known = Progress(plan=plan, inspected=inspect(problem), **progress)

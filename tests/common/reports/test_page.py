@@ -3,8 +3,10 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
-from tests.common.reports.studies import VALLEY, page, scored, solved, text_of
+from evenreach.reports.study import Study
+from tests.common.reports.studies import VALLEY, page, scored, solved, text_of, workbook
 
 
 def tags_of(markup):
@@ -69,7 +71,7 @@ def test_the_map_has_north_up_and_stays_whole_across_the_date_line():
 
 def test_the_map_counts_the_places_that_it_cannot_draw_and_needs_at_least_one():
     bare = [{"id": user["id"]} for user in VALLEY["users"]]
-    assert "for lack of coordinates: 3." in page(scored(users=bare))
+    assert "for lack of coordinates: 3 places." in page(scored(users=bare))
     markup = page(scored(users=bare, sites=[{"id": id_} for id_ in "mqt"]))
     assert ('class="map"' in markup, 'class="chart"' in markup) == (False, True)
 
@@ -95,3 +97,62 @@ def test_a_result_without_a_plan_still_has_its_question_and_inputs():
     text = text_of(page(solved({"stop_reason": "cancelled"}, centers=None)))
     assert "No plan was found." in text
     assert "Today|2 vehicles at 2 stations" in text
+
+
+def test_a_station_without_coordinates_is_drawn_at_its_place_only_if_it_is_there():
+    sites = [{"id": "a"}, {"id": "b"}]
+    markup = page(
+        scored(centers="ab", sites=sites, distances={"matrix": [[0, 5, 5], [5, 1, 5]]}, unit=None)
+    )
+    assert "for lack of coordinates: 1 station." in markup
+
+
+def test_a_networks_roads_are_drawn():
+    positions = [["a", 47.0, 9.1], ["b", 47.2, 9.1], ["c", 47.1, 9.3]]
+    network = {"edges": [["a", "b", 22], ["b", "c", 19]], "positions": positions}
+    markup = page(
+        scored({"users": VALLEY["users"], "distances": {"network": network}}, "a", target=9)
+    )
+    assert re.search(r'<path class="road minor" d="M[\d. ]{20,}"', markup)
+
+
+def test_a_result_of_the_first_release_has_no_nearest_distances_for_today():
+    study = scored(target=None, users=[{"id": id_} for id_ in "abc"], q=[1, 0.5])
+    comparison = study.result.comparison
+    older = replace(comparison, before=replace(comparison.before, nearest=[]))
+    study = Study(study.request, replace(study.result, comparison=older))
+    assert "Worst travel time of the nearest vehicle|–|15.0 min|–" in text_of(page(study))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_awkward_studies_have_reports_without_a_missing_figure_in_them(seed):
+    random = np.random.default_rng(seed)
+    cells = random.choice([0, 0.004, 3, 7.25, 1e9, None], (3, 4), p=[0.3, 0.1, 0.2, 0.1, 0.1, 0.2])
+    cells[0] = [cell or 0 for cell in cells[0]]
+    users = [
+        {"id": n, "weight": n * int(random.integers(2)) + (n == 3), "zone": "ab"[n // 2]}
+        | ({"x": int(random.integers(2)), "y": 0} if random.random() < 0.7 else {})
+        for n in range(4)
+    ]
+    document = {
+        "sites": [{"id": n, "current": int(random.integers(2))} for n in range(3)],
+        "users": users,
+        "distances": {"matrix": cells.tolist()} | ({"unit": "minutes"} if seed % 2 else {}),
+        "q": [[1], [0.5], [1, 0.3]][seed % 3],
+        "target": [None, 0, 5, 1e12][seed % 4],
+    }
+    study = scored(document, random.integers(3, size=random.integers(1, 4)).tolist())
+    assert not re.search(r"\b(nan|inf|None|np\.)", page(study))
+    assert "Places" in workbook(study).sheetnames
+
+
+def test_a_place_that_is_out_of_reach_before_and_after_has_not_changed():
+    roads = {"matrix": [[1, 1, None], [1, 1, None], [1, 1, 1]], "unit": "minutes"}
+    sites = [
+        {"id": "m", "current": 2, "max_centers": 2},
+        {"id": "q"},
+        {"id": "t", "max_centers": 2},
+    ]
+    text = text_of(page(scored(centers="mq", sites=sites, distances=roads, q=[1, 1])))
+    assert "Worst travel time of the nearest vehicle|out of reach|out of reach|–" in text
+    assert "No change|3|1,000|100 %" in text

@@ -60,7 +60,10 @@ def _travel(problem: Problem, words: Words) -> Iterator[_Fact]:
     if (most := problem.delays.max()) > 0:
         least = f"{given(problem.delays.min())} to " * bool(problem.delays.min() < most)
         yield "Added to each trip", f"{least}{given(most, problem.unit)}"
-    if words.counts_backups:
+    if problem.busy_fraction is not None:
+        busy = f"{given_percent(problem.busy_fraction)} of the time; the {problem.r} nearest count"
+        yield "Vehicles are busy", busy + ", with weights scaled to 1" * bool(problem.given_q)
+    elif words.counts_backups:
         yield "Weights of the nearest vehicles", ", ".join(number(weight) for weight in problem.q)
 
 

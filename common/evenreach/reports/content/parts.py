@@ -87,9 +87,9 @@ def figures(values: Iterable[float | None], kind: Kind = "number") -> Iterable[F
 
 
 def change(before: float | None, after: float | None, kind: Kind) -> Figure:
-    known = before is not None and after is not None and math.isfinite(after - before)
-    step = round((after or 0) - (before or 0), 12) if known else None
-    return Figure(step, "points" if kind == "share" else kind, signed=True)
+    if before is None or after is None or math.isinf(before) or math.isinf(after):
+        return Figure(None)
+    return Figure(round(after - before, 12), "points" if kind == "share" else kind, signed=True)
 
 
 def reachable(value: float | None) -> float:

@@ -71,25 +71,29 @@ def rules(study: Study, words: Words) -> Iterator[str]:
 def definitions(study: Study, words: Words) -> Iterator[str]:
     """The terms that a reader could not guess."""
     problem = study.problem
+    nearest = f"{problem.r} nearest vehicles" if problem.r > 1 else "nearest vehicle"
     if study.result.simulation is not None:
         yield "Maps show the trips from the stations, without the waiting for a busy vehicle."
     if words.counts_backups:
         weights = [number(weight, 3) for weight in problem.q[:_MOST_WEIGHTS]]
-        listed = joined(weights) if problem.r <= _MOST_WEIGHTS else f"{', '.join(weights)}, …"
-        nearest = f"{problem.r} nearest vehicles" if problem.r > 1 else "nearest vehicle"
+        listed = (
+            joined(weights) if problem.r <= _MOST_WEIGHTS else f"{', '.join(weights)} and so on"
+        )
         yield (
             f"The nearest vehicle may be out on a call. So a place's {words.measure} adds up the "
             f"{words.trip}s from its {nearest}, multiplied by {listed}. It is a score, and not "
             "the length of one trip."
         )
+    if problem.r > 1 and study.plan is not None and study.plan.summary.worst_disutility is None:
+        yield f"A place that fewer than {problem.r} vehicles can reach is marked out of reach."
     if problem.targets is None:
         return
     if (low := problem.targets.min()) < (high := problem.targets.max()):
         yield f"Each place has its own target, from {given(low)} to {given(high, problem.unit)}."
     if problem.busy_fraction is not None:
         yield (
-            f"Expected coverage is the chance that a call finds one of its {problem.r} nearest "
-            f"vehicles free and within {words.target}, if each is busy "
+            f"Expected coverage is the chance that a call finds {'one of ' * (problem.r > 1)}its "
+            f"{nearest} free and within {words.target}, if each is busy "
             f"{given_percent(problem.busy_fraction)} of the time, independently of the others."
         )
     elif not words.plain_coverage:

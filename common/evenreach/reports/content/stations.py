@@ -46,6 +46,14 @@ def stations(study: Study, listed: list[Station], words: Words) -> Section:
     nearest_for = Counter(user.centers[0] for user in study.result.users if user.centers)
     served = [each.opened.weight_served_first if each.opened else None for each in listed]
     if_lost = (reachable(each.opened.worst_if_lost) if each.opened else None for each in listed)
+    # With no more vehicles than each place counts on, any loss leaves every place short.
+    has_spare = len(study.result.centers) > study.problem.r
+    note = "A station is credited with the places to which it is nearest."
+    if has_spare:
+        note += (
+            f" “Worst if lost” is the worst {words.measure} of any place if the station has one "
+            "vehicle less."
+        )
     table = table_of(
         {
             "No.": figures(each.number for each in listed),
@@ -58,10 +66,9 @@ def stations(study: Study, listed: list[Station], words: Words) -> Section:
             ),
             "Demand": figures(served) if words.has_weights else None,
             "Share": figures((weight and weight / total for weight in served), "share"),
-            "Worst if lost": figures(if_lost, "amount"),
+            "Worst if lost": figures(if_lost, "amount") if has_spare else None,
         },
-        note=f"A station is credited with the places to which it is nearest. “Worst if lost” is "
-        f"the worst {words.measure} of any place if the station has one vehicle less.",
+        note=note,
     )
     return Section("Stations", [table])
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evenreach.evaluation import share
 from evenreach.reports.content.parts import Figure
 from evenreach.reports.content.question import aims
 from evenreach.reports.content.words import Words, counted, joined
@@ -38,6 +39,10 @@ def answer(study: Study, words: Words) -> str:
     stations = counted(len(plan.summary.centers), "station")
     fleet = f"With {counted(len(plan.centers), 'vehicle')} at {stations}"
     claims = [_worst(study, plan, words)]
+    if plan.in_time is not None and not (problem.serves_all or words.plain_coverage):
+        # Where only coverage was asked for, a weighted worst case would be beside the point.
+        in_time = percent(share(plan.in_time.astype(np.float64), problem.weights))
+        claims = [f"there is a station within {words.target} of {in_time} of {words.demand}"]
     if problem.objective == "minsum" and plan.summary.mean_disutility is not None:
         claims.insert(0, _mean(study, plan, words))
     if plan.summary.coverage is not None:

@@ -1,4 +1,4 @@
-"""Finds room on a map for the stations' names."""
+"""Finds room on a map for names."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,26 +7,36 @@ from evenreach.reports.drawing.sheet import WIDTH
 
 _LETTER_WIDTH = 6.6
 _LINE_HEIGHT = 13
-_LONGEST_NAME = 26
+_LONGEST_NAME = 40
 
 _Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
+class Spot:
+    """A `station` or a `place` on the paper, whose symbol extends `reach` each way."""
+
+    kind: str
+    name: str
+    x: float
+    y: float
+    reach: float
+
+
+@dataclass(frozen=True)
 class Label:
+    kind: str
     text: str
     x: float
     y: float
     anchor: str
 
 
-def place_labels(
-    named: Sequence[tuple[str, float, float]], reach: float, height: float
-) -> Iterator[Label]:
-    """Each name beside its marker, which extends `reach` each way. One without room is left out."""
-    taken = [(x - reach, y - reach, x + reach, y + reach) for _, x, y in named]
-    gap, half = reach + 5, _LINE_HEIGHT / 2
-    for name, x, y in named:
+def place_labels(spots: Sequence[Spot], height: float) -> Iterator[Label]:
+    """Each name beside its symbol, the earlier first. One without room is left out."""
+    taken = [(s.x - s.reach, s.y - s.reach, s.x + s.reach, s.y + s.reach) for s in spots]
+    for spot in spots:
+        name, x, y, gap, half = spot.name, spot.x, spot.y, spot.reach + 3, _LINE_HEIGHT / 2
         text = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
         width = len(text) * _LETTER_WIDTH
         for anchor, at, left, middle in (
@@ -39,7 +49,7 @@ def place_labels(
             inside = min(box) >= 0 and box[2] <= WIDTH and box[3] <= height
             if inside and not any(_overlap(box, other) for other in taken):
                 taken.append(box)
-                yield Label(text, round(at, 1), round(middle + 4, 1), anchor)
+                yield Label(spot.kind, text, round(at, 1), round(middle + 4, 1), anchor)
                 break
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evenreach.numbers import Floats
+from evenreach.numbers import Floats, Ints, tidy
+from evenreach.places import Place, Site
 from evenreach.reports.content.stations import Station
-from evenreach.reports.drawing.labels import Label, place_labels
+from evenreach.reports.content.words import Words, counted, joined
+from evenreach.reports.drawing.labels import Label, Spot, place_labels
 from evenreach.reports.drawing.shades import Shades
 from evenreach.reports.drawing.sheet import WIDTH, Sheet, coordinates
 from evenreach.reports.study import Study
@@ -20,6 +22,7 @@ _MOST_OUTLINED = 1500
 _MOST_DOTS = 6000
 _MOST_SPOKES = 400
 _MOST_NUMBERED = 70
+_MOST_NAMED = 40
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class Map:
     def __init__(self, study: Study, stations: list[Station], axes: tuple[str, str]) -> None:
         self._study = study
         users = coordinates(study.problem.users, axes)
-        sites = coordinates([station.site for station in stations], axes)
+        sites = coordinates(_located(study, stations, axes), axes)
         self.sheet = Sheet(
             np.vstack([users, sites]), geographic=axes[0] == "lon", most_height=_MOST_HEIGHT
         )
@@ -51,7 +54,11 @@ class Map:
             if math.isfinite(x + y)
         ]
         self._at = {station.site.id: (x, y) for station, x, y in self.markers}
-        self.missing = len(users) - len(self._drawn) + len(stations) - len(self.markers)
+        lacking = {
+            "station": len(stations) - len(self.markers),
+            "place": len(users) - len(self._drawn),
+        }
+        self.missing = joined([counted(count, kind) for kind, count in lacking.items() if count])
         self.numbered = len(self.markers) <= _MOST_NUMBERED
         self.reach = 8 if self.numbered else 3.5
         self.crowded = len(self._drawn) > _MOST_OUTLINED
@@ -65,18 +72,11 @@ class Map:
 
     def dots(self, shades: Shades) -> list[Dots]:
         """The classes that occur. Where places crowd, the most pressing stands for those near."""
-        users, weights = self._drawn, self._study.problem.weights
-        largest = float(np.clip(110 / math.sqrt(len(users) or 1), 2.2, 11))
+        users = self._drawn
         if self.thinned:
             users = users[np.argsort(-shades.classes[users], kind="stable")]
-            cells = np.floor(self._users[users] / 4)
-            users = users[np.unique(cells, axis=0, return_index=True)[1]]
-            radii = np.full(len(users), 2.4)
-        elif weights.min() == weights.max():
-            radii = np.full(len(users), max(2.2, largest / 2))
-        else:
-            least = min(3.0, largest * 0.7)
-            radii = least + (largest - least) * np.sqrt(weights[users] / weights.max())
+            users = users[np.unique(np.floor(self._users[users] / 4), axis=0, return_index=True)[1]]
+        radii = self._radii(users)
         if self.numbered and self.markers and not self.crowded:
             # A place under a station's marker shows as a ring around it, unless it is at its best.
             apart = np.abs(self._users[users, np.newaxis] - [*self._at.values()]).max(axis=2)
@@ -90,9 +90,17 @@ class Map:
             if (shades.classes == index).any()
         ]
 
-    def labels(self) -> list[Label]:
-        named = [(station.name, x, y) for station, x, y in self.markers if self.numbered]
-        return list(place_labels(named, self.reach, self.sheet.height))
+    def labels(self, words: Words) -> list[Label]:
+        """The stations' names and, if they are few, those of the places that are not stations."""
+        markers = self.markers if self.numbered else []
+        spots = [Spot("station", station.name, x, y, self.reach + 2) for station, x, y in markers]
+        if len(self._drawn) <= _MOST_NAMED:
+            names, shown = list(words.user_names.values()), {spot.name for spot in spots}
+            for user, radius in zip(self._drawn, self._radii(self._drawn), strict=True):
+                if names[user] not in shown:
+                    x, y = self._users[user].tolist()
+                    spots.append(Spot("place", names[user], x, y, float(radius)))
+        return list(place_labels(spots, self.sheet.height))
 
     def spokes(self) -> str:
         """From each place to its nearest station, unless that would bury the map."""
@@ -116,6 +124,14 @@ class Map:
                     step = (ends[1] - ends[0]) / length * (self.reach + 4)
                     yield _path(ends + np.array([step, -step]))
 
+    def _radii(self, users: Ints) -> Floats:
+        weights = self._study.problem.weights
+        largest = float(np.clip(110 / math.sqrt(len(self._drawn) or 1), 2.4, 11))
+        if self.thinned or weights.min() == weights.max():
+            return np.full(len(users), max(2.4, largest / 2))
+        least = min(3.0, largest * 0.7)
+        return np.asarray(least + (largest - least) * np.sqrt(weights[users] / weights.max()))
+
     def _roads(self) -> Iterator[tuple[str, str]]:
         drawing = road_drawing(self._study.problem.roads) if self.sheet.geographic else None
         for feature in drawing["features"] if drawing else ():
@@ -124,6 +140,21 @@ class Map:
             )
             shown = (_path(_thinned(line)) for line in lines if self.sheet.may_show(line))
             yield feature["properties"]["class"], "".join(shown)
+
+
+def _located(study: Study, stations: list[Station], axes: tuple[str, str]) -> list[Place]:
+    """A site without coordinates stands at the place of its id, if that is no distance away."""
+    problem = study.problem
+    plans = [plan for plan in (study.plan, study.today) if plan and len(plan.nearest)]
+    positions = {user.id: index for index, user in enumerate(problem.users)}
+
+    def locate(site: Site) -> Place:
+        if getattr(site, axes[0]) is not None or (user := positions.get(site.id)) is None:
+            return site
+        is_there = any(plan.nearest[user] <= tidy(problem.delay + site.delay) for plan in plans)
+        return problem.users[user] if is_there else site
+
+    return [locate(station.site) for station in stations]
 
 
 def _thinned(line: Floats) -> Floats:
