@@ -19,7 +19,7 @@ _GROUPS = (
     ("Plan", "commands.read", ("read",)),
     ("Plan", "commands.matrix", ("matrix",)),
     ("Jobs on a service", "commands.jobs", ("submit", "status", "watch", "result")),
-    ("Jobs on a service", "commands.jobs", ("cancel", "delete", "jobs")),
+    ("Jobs on a service", "commands.jobs", ("update", "cancel", "delete", "jobs")),
     ("Run the service", "service.commands", ("serve", "api", "worker")),
 )
 _NEED_THE_SOLVER = ("solve", "matrix", "simulate", "calibrate")

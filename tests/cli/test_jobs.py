@@ -25,6 +25,8 @@ def test_a_job_from_submission_to_deletion(remote):
     assert b"Alton" in Path("plan.csv").read_bytes()
     assert job in remote("jobs", "--status", "succeeded").out
     assert [each["id"] for each in remote("jobs", "--limit", 1, "--json").json] == [job]
+    kept = remote("update", job, "--keep", "--name", "Final").lines
+    assert {"Name Final", "Expires never: it is kept"} <= set(kept)
     assert remote("delete", job).code == 0
     assert remote("status", job).code == 5
 

@@ -92,6 +92,19 @@ def result(job: JobId, out: OutputFlags, service: ServiceFlags) -> None:
 
 
 @with_flag_groups
+def update(
+    job: JobId,
+    out: JsonFlag,
+    service: ServiceFlags,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="Its new name.")] = None,
+    keep: Annotated[bool | None, typer.Option(help="Whether it is kept from expiring.")] = None,
+) -> None:
+    """Rename a job, or keep it from expiring."""
+    with _client(service) as client:
+        _present_job(client.update(job, name=name, keep=keep), out)
+
+
+@with_flag_groups
 def cancel(job: JobId, out: JsonFlag, service: ServiceFlags) -> None:
     """Stop a job. It keeps its best plan."""
     with _client(service) as client:

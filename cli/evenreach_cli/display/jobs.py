@@ -19,7 +19,7 @@ def show_job(job: Job) -> None:
         "Created": _local_time(job.created_at),
         "Started": _local_time(job.started_at),
         "Finished": _local_time(job.finished_at),
-        "Expires": _local_time(job.expires_at),
+        "Expires": "never: it is kept" if job.keep else _local_time(job.expires_at),
         "Callback": job.callback.status if job.callback else None,
     }
     for label, value in facts.items():
