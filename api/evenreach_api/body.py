@@ -68,6 +68,3 @@ def too_large(limit: int) -> RefusalError:
         f"The body is over the limit of {limit:,} bytes, counted unpacked. Send coordinates or a "
         "network in place of a matrix, or raise the setting EVENREACH_MAX_BODY_BYTES.",
     )
-
-
-whole_body = Effort

@@ -89,10 +89,11 @@ def _part_faults(form: MultiDict[str, str], files: MultiDict[str, FileStorage]) 
 
 def _upload(part: str, fields: dict[str, str], files: MultiDict[str, FileStorage]) -> Upload | None:
     if part in fields:
-        text = fields.pop(part)
-        if _FILE_NAME.fullmatch(text):
+        if _FILE_NAME.fullmatch(fields[part]):
             message = "This is a file's name. Send the file itself; with curl, put @ before it."
             raise InputError(Fault(part, message))
+        # Hospitals as text are a list of users, like any other field that names places.
+        text = "" if part == "hospitals" else fields.pop(part)
         return Upload(part, text.encode()) if text else None
     file = files.get(part)
     content = file.read() if file is not None else b""

@@ -64,13 +64,14 @@ class Loader:
                 draft.check_without_reading()
                 return draft, None
             return draft.read()
-        if draft.uploads:
-            message = "The earlier job gives the places and distances. Send no files with this."
+        if draft.has_region:
+            message = "The earlier job gives the places and distances. Leave their files out."
             raise InputError(Fault("based_on", message))
         earlier, reading = self._earlier_job(fields.pop("based_on").strip())
         replaced = dict.fromkeys(fields.keys() & {"required", "forbidden", "r"})
-        document = apply_fields(rebase(earlier, replaced, draft.limits, draft.kind), fields)
-        return load_request(document, draft.limits, kind=draft.kind), reading
+        found = draft.with_calls(rebase(earlier, replaced, draft.limits, draft.kind), reading)
+        document = apply_fields(found.document, fields)
+        return load_request(document, draft.limits, kind=draft.kind), found.description or None
 
     def _earlier_job(self, id_: object) -> tuple[Request, str | None]:
         try:
