@@ -42,9 +42,11 @@ def get(http, path, **params):
 
 
 def ended(http, path):
-    job = get(http, path, wait=60)
-    assert job["status"] in ENDED, job
-    return job
+    # A job's kind may be the first on this machine, and have to be compiled.
+    for _ in range(3):
+        if (job := get(http, path, wait=60))["status"] in ENDED:
+            return job
+    raise AssertionError(job)
 
 
 def has_plan(http, path, attempt=1):

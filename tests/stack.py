@@ -117,7 +117,8 @@ class Program:
             until(lambda: not running(family))
         finally:
             for process in running(family):
-                process.kill()
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
             self._tether.kill()
         return self.popen.returncode
 

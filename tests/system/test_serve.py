@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from tests.jobs import endless, get, has_plan, solves_tiny, submit
+from tests.jobs import TINY, endless, get, has_plan, solves_tiny, submit
 from tests.stack import Stack, environment, running, until
 
 
@@ -69,9 +69,12 @@ def test_ctrl_c_ends_everything_and_the_next_start_resumes(tmp_path):
     with Stack(tmp_path, data_dir=tmp_path / ("Žilina 100% " * 10 + "data")) as stack:
         path = submit(stack.http, endless())
         before = has_plan(stack.http, path)
+        stack.http.delete(submit(stack.http, TINY | {"name": "Deleted at the last moment"}))
 
         assert stack.stop(signal.SIGINT) == 0
 
+        files = [file for file in stack.settings["data_dir"].rglob("*") if file.is_file()]
+        assert not any(b"the last moment" in file.read_bytes() for file in files)
         logs = stack.program.logs()
         assert {line["level"] for line in logs} == {"info"}
         assert [line for line in logs if line.get("job_id") == before["id"]][-1][

@@ -40,6 +40,6 @@ def test_a_command_that_cannot_run_points_to_wsl_and_the_container(arguments):
 
 
 def test_the_help_and_solving_on_a_service_work(service):
-    for arguments in (["--help"], ["solve", EXAMPLE, "-p", 2, "--url", service.url]):
+    for arguments in (["--help"], ["solve", EXAMPLE, "-p", 3, "--url", service.url]):
         ran = run(*arguments)
         assert ran.returncode == 0, ran.stderr

@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Self
@@ -14,6 +15,7 @@ from evenreach.settings import Settings
 from evenreach_cli.service.rewriter import Rewriter
 
 _ROUND_SECONDS = 0.5
+_FAREWELL_SECONDS = 15
 # Given up when something else has filled the disk, since even deleting a job is a write.
 _BALLAST_BYTES = 2 << 20
 
@@ -34,13 +36,23 @@ class Janitor:
         self._rewriter = Rewriter(self._database, Path(self._folder))
         self._disk_trouble = Trouble(_log, "Taking new jobs")
         self._over = threading.Event()
+        self._thread = threading.Thread(target=self._keep_house, name="janitor", daemon=True)
 
     def __enter__(self) -> Self:
-        threading.Thread(target=self._keep_house, name="janitor", daemon=True).start()
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
+        """Deleted data must not lie on the disk, and go into backups, until the next start."""
         self._over.set()
+        self._thread.join()
+        deadline = time.monotonic() + _FAREWELL_SECONDS
+        with suppress(StoreError, OSError):
+            while self._rewriter.tend(self.watch_disk().free, hurry=True):
+                if time.monotonic() > deadline:
+                    _log.warning("Deleted jobs stay on the disk until the next start")
+                    return
+                time.sleep(_ROUND_SECONDS / 20)
 
     def watch_disk(self) -> Disk:
         """Needs no store, which may be unable to start before the ballast has gone."""

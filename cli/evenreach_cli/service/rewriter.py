@@ -30,6 +30,12 @@ def gathering_seconds(size: int, rewrite_seconds: float) -> float:
     return max(wait, _SHORTEST_WAIT, rewrite_seconds)
 
 
+def _is_pressing(info: dict[str, Any], free_bytes: int) -> bool:
+    """Whether the file is mostly waste, and that takes much of what the disk has left."""
+    waste = info["aof_current_size"] - info["used_memory"]
+    return bool(waste > max(info["used_memory"], free_bytes / 4))
+
+
 @dataclass(frozen=True)
 class _Rewrite:
     """It covers the `erasures` that were counted when it began, and is the server's `number`th."""
@@ -53,36 +59,33 @@ class Rewriter:
         self._lapsed_uploads = 0
         self._trouble = Trouble(_log, "Erasing deleted jobs from the disk")
 
-    def tend(self, free_bytes: int) -> None:
+    def tend(self, free_bytes: int, *, hurry: bool = False) -> bool:
+        """Begin a rewrite if it is due or, in a `hurry`, wanted. Says whether one is under way."""
         info, now = self._database.redis.info(), time.monotonic()
         self.stored = info["used_memory"]
         if info["loading"] or info["aof_rewrite_in_progress"] or info["aof_rewrite_scheduled"]:
-            return
+            return True
         if self._running:
             self._conclude(self._running, info)
             self._running = None
         erasures = self._count_erasures(info)
         if not erasures and info["aof_current_size"] < 2 * self.stored + _SLACK_BYTES:
             self._wanted_since = None
-            return
+            return False
         self._wanted_since = self._wanted_since or now
         due = self._wanted_since + gathering_seconds(self.stored, self.stored / self._speed)
-        if now < self._not_before or (now < due and not self._is_pressing(info, free_bytes)):
-            return
+        if now < self._not_before or not (now >= due or hurry or _is_pressing(info, free_bytes)):
+            return False
         # A server that was killed while it rewrote leaves its copy behind.
         for leftover in self._folder.rglob("temp-rewriteaof-*"):
             leftover.unlink()
         if free_bytes < (needed := info["used_memory_dataset"]):
             self._trouble.note(f"the disk of {self._folder} needs {megabytes(needed)} free for it")
-            return
+            return False
         self._database.redis.bgrewriteaof()
         self._running = _Rewrite(now, erasures, info["run_id"], info["aof_rewrites"] + 1)
         self._wanted_since = None
-
-    def _is_pressing(self, info: dict[str, Any], free_bytes: int) -> bool:
-        """Whether the file is mostly waste, and that takes much of what the disk has left."""
-        waste: int = info["aof_current_size"] - self.stored
-        return waste > max(self.stored, free_bytes / 4)
+        return True
 
     def _count_erasures(self, info: dict[str, Any]) -> int:
         server = self._database.redis
