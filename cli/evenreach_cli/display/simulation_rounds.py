@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from evenreach.reports.figures import amount, percent
+from evenreach.results.simulation import Performance
 from evenreach_cli.display.plan import show_result
 from evenreach_cli.display.question import Question
 from evenreach_cli.display.simulation import as_time, headline, with_interval, write_q
@@ -29,30 +30,35 @@ def show_rounds(rounds: Sequence[Round], ending: Ending, asked: Question) -> Non
     headers = ["Round", "Solve", "Moved", "Mean response", "90th percentile"]
     headers += [f"Within {asked.target}"] * bool(asked.targets)
     rows = [
-        [str(number), *_cells(each, before, asked)][: len(headers)]
+        [str(number), *_solve_cells(each, before), *_figure_cells(each.result.simulation, asked)]
         for number, (before, each) in enumerate(zip([None, *rounds], rounds, strict=False), 1)
     ]
-    show_table(headers, rows, "rl" + "r" * (len(headers) - 2))
+    if (first := rounds[0].result.simulation) and first.today:
+        rows.insert(0, ["Today", "-", "-", *_figure_cells(first.today, asked)])
+    show_table(headers, (row[: len(headers)] for row in rows), "ll" + "r" * (len(headers) - 2))
     say()
     for number, each in enumerate(rounds, 1):
-        say(f"Round {number}: " + (f"-q {write_q(each.q)}" if each.q else asked.weighing), "dim")
+        if each.q:
+            say(f"Round {number} was solved with -q {write_q(each.q)}", "dim")
     say(_ENDINGS[ending], "bold")
     if (figures := last.result.simulation) and figures.mean_response is not None:
         say(f"Simulated, on the same calls in each round. {headline(figures, asked)}")
         _name_better_rounds(rounds, asked)
 
 
-def _cells(round_: Round, before: Round | None, asked: Question) -> list[str]:
-    result, figures = round_.result, round_.result.simulation
-    unproven = f"gap {gap_percent(result.gap)}"
-    outcome = unproven if result.outcome == "feasible" else result.outcome
-    moved = str((Counter(round_.plan) - Counter(before.plan)).total()) if before else "-"
+def _solve_cells(round_: Round, before: Round | None) -> list[str]:
+    result = round_.result
+    outcome = f"gap {gap_percent(result.gap)}" if result.outcome == "feasible" else result.outcome
+    if before is None or not round_.plan:
+        return [outcome, "-"]
+    return [outcome, str((Counter(round_.plan) - Counter(before.plan)).total())]
+
+
+def _figure_cells(figures: Performance | None, asked: Question) -> list[str]:
     if figures is None or figures.overloaded:
-        return [outcome, moved if figures else "-", *["overloaded" if figures else "-"] * 3]
+        return ["overloaded" if figures else "-"] * 3
     intervals = figures.intervals
     return [
-        outcome,
-        moved,
         with_interval(figures.mean_response, intervals.get("mean_response"), as_time(asked)),
         amount(figures.percentiles["90"], asked.unit),
         with_interval(figures.within_target, intervals.get("within_target"), percent),

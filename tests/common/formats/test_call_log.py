@@ -125,6 +125,8 @@ def test_a_short_year_in_front_is_asked_about():
         (["2024-01-01 1:00", "2024-01-02 1:00", "2024-01-02 25:00"], {}, "line 4"),
         (["2024-01-01 1:00", ""], {}, "line 3"),
         (["2024-01-01", "2024-01-02"], {}, "only dates"),
+        (["45303", "45304"], {}, "only dates"),
+        (["2024-01-01;1405"], {"header": "date;time"}, "'1405' is not a time of day"),
         (["23:00", "01:00"], {}, "Add the calls' dates"),
         (["3", "4"], {"header": "hour"}, "--time-column"),
     ],

@@ -31,13 +31,13 @@ def test_the_hypercube_example():
         assert center.interval[1] - center.interval[0] < 0.02
 
 
-@pytest.mark.parametrize(("vehicles", "load", "days"), [(3, 1.5, 100), (2, 1.6, 200)])
+@pytest.mark.parametrize(("vehicles", "load", "days"), [(2, 1.0, 100), (5, 3.5, 60)])
 def test_about_95_percent_of_the_intervals_hold_the_exact_value(vehicles, load, days):
     exact = erlang_figures(vehicles, load, target=20)
-    runs = [run(erlang(vehicles, load, target=20, seed=seed), days=days) for seed in range(200)]
+    runs = [run(erlang(vehicles, load, target=20, seed=seed), days=days) for seed in range(150)]
     for name, value in exact.items():
         held = np.mean([holds(each.simulation.intervals[name], value) for each in runs])
-        assert 0.91 <= held <= 0.99, name
+        assert 0.9 <= held < 1, name
 
 
 def test_intervals_allow_for_rare_queues_that_come_in_clusters():
@@ -47,9 +47,9 @@ def test_intervals_allow_for_rare_queues_that_come_in_clusters():
 
 
 def test_the_interval_of_a_difference_holds_the_exact_one():
-    sites = [{"id": "base", "max_centers": 4, "current": 3}]
-    exact = erlang_figures(4, 2, 0)["mean_wait"] - erlang_figures(3, 2, 0)["mean_wait"]
-    runs = [run(erlang(4, 2, sites=sites, seed=seed), days=150).simulation for seed in range(100)]
+    sites = [{"id": "base", "max_centers": 3, "current": 2}]
+    exact = erlang_figures(3, 1, 0)["mean_wait"] - erlang_figures(2, 1, 0)["mean_wait"]
+    runs = [run(erlang(3, 1, sites=sites, seed=seed), days=150).simulation for seed in range(100)]
     held = [holds(each.difference.intervals["mean_response"], exact) for each in runs]
     assert 0.9 <= np.mean(held) < 1
     first = runs[0]

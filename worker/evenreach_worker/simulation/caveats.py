@@ -8,7 +8,7 @@ from evenreach.errors import name_some
 from evenreach.events import InputWarning
 from evenreach.numbers import Ints
 from evenreach.simulation import ASSUMED_MINUTES, Simulation
-from evenreach_worker.simulation.intervals import Batches
+from evenreach_worker.simulation.intervals import FEWEST_CALLS, Batches
 from evenreach_worker.simulation.region import Region
 from evenreach_worker.simulation.trial import Trial
 
@@ -41,11 +41,12 @@ def caveats(
             f"There are too many users to find all times between them. A vehicle away from its "
             f"base counts as standing at the nearest of {len(region.stops):,}.",
         )
-    if batches.too_short and not plan.overloaded and simulation.calls is None:
+    has_intervals = simulation.calls is None or len(plan.times) >= FEWEST_CALLS
+    if batches.too_short and has_intervals and not plan.overloaded:
         yield InputWarning(
             "short_run",
             "The period is short for this load, so the figures are rough and the intervals may "
-            "be too narrow. Simulate more days.",
+            "be too narrow. Use more days of calls.",
         )
 
 

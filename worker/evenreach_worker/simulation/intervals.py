@@ -14,10 +14,11 @@ from scipy.special import betaincinv, ndtri, stdtrit
 from evenreach.numbers import Flags, Floats, Ints
 from evenreach.results.simulation import Interval
 
+FEWEST_CALLS = 30
+
 _TAIL = 0.025
 _MOST_BATCHES = 20
 _FEWEST_BATCHES = 5
-_FEWEST_CALLS = 30
 # How many times longer than the fleet's memory a batch should be.
 _MEMORIES_IN_BATCH = 10
 
@@ -59,7 +60,7 @@ class Batches:
 def mean_interval(values: Floats | Flags, batches: Batches) -> Interval | None:
     """For the mean of a value that each call has."""
     counts = np.bincount(batches.numbers)
-    if len(values) < _FEWEST_CALLS or np.count_nonzero(counts) < 2:
+    if len(values) < FEWEST_CALLS or np.count_nonzero(counts) < 2:
         return None
     sums = np.bincount(batches.numbers, values).astype(np.float64)
     return ratio_interval(sums[counts > 0], counts[counts > 0])

@@ -54,7 +54,6 @@ def map_region(
         stops = _choose_stops(problem, hospitals)
         if user_points.size:
             stops = stops[np.argsort(user_points[stops, 0], kind="stable")]
-        on_stage(Stage("finding the times between users"))
         between, inward = _trips_from_users(problem, stops, bases, hospitals, threads, on_stage)
         home, to_hospitals = inward[:, : len(bases)].T, inward[:, len(bases) :]
     # A first column stands for no hospital, and wins only where none can be reached.
@@ -99,7 +98,11 @@ def _trips_from_users(
     if problem.roads is not None:
         ends = [*(problem.sites[base] for base in bases), *(users[user] for user in hospitals)]
         origins = [users[stop] for stop in stops]
-        between = travel_times(problem.roads, origins, users, threads=threads, on_stage=on_stage)
+
+        def tell(stage: Stage) -> None:
+            on_stage(Stage("finding the times between users", stage.share))
+
+        between = travel_times(problem.roads, origins, users, threads=threads, on_stage=tell)
         inward = travel_times(problem.roads, users, ends, threads=threads)
     elif isinstance(distances, Metric):
         points = problem.user_points

@@ -43,6 +43,7 @@ def find_time_columns(records: Records) -> list[int]:
         return [n for n in fitting if kinds[n] != "number"]
 
     column = records.named("time_column")
+    is_named = column is not None
     if column is None:
         found = best("moment", "clock") or best("number") or best("date")
         if not found:
@@ -54,7 +55,9 @@ def find_time_columns(records: Records) -> list[int]:
             doubt = f"The columns {records.listed(found)} could each say when a call came."
             raise records.source.question(doubt, *records.choices("time_column", found, "the one"))
         column = found[0]
-    if kinds.get(column) == "clock" and (dates := best("date")):
+    # Beside a date, a number such as 1405 is no count of minutes. It is refused as a time of day.
+    is_clock = kinds.get(column) == "clock" or (kinds.get(column) == "number" and not is_named)
+    if is_clock and (dates := best("date")):
         return [dates[0], column]
     if kinds.get(column) == "date" and (clocks := best("clock")):
         return [column, clocks[0]]
@@ -79,10 +82,7 @@ def read_minutes(records: Records, cells: dict[int, list[str]], lines: Ints) -> 
             raise source.error("It has times of day that are out of order. Add the calls' dates.")
         return minutes
     days = _days(source, dates, cells[first], records.locator(lines, first))
-    if len(minutes) > 1 and not minutes.any():
-        raise source.error(f"{records.title(first)} has only dates. Add each call's time of day.")
-    minutes += (days - days.min()) * DAY_MINUTES
-    return minutes - minutes.min() // DAY_MINUTES * DAY_MINUTES
+    return _from_midnight(records, first, minutes + (days - days.min()) * DAY_MINUTES)
 
 
 def _kind(sample: Sequence[str]) -> Kind | None:
@@ -155,9 +155,14 @@ def _plain_numbers(records: Records, column: int, cells: Sequence[str], locate: 
     for low, high, what, minutes in _COUNTS:
         if stated in (None, minutes) and low <= values.min() and values.max() < high:
             records.source.note(f"took the numbers of {title} as {what}.")
-            return (
-                values - values.min() * minutes // DAY_MINUTES * DAY_MINUTES / minutes
-            ) * minutes
+            return _from_midnight(records, column, values * minutes)
     if stated is None:
         records.source.note(f"took the numbers of {title} as minutes.")
     return values * (stated or 1)
+
+
+def _from_midnight(records: Records, column: int, minutes: Floats) -> Floats:
+    if len(minutes) > 1 and not (minutes % DAY_MINUTES).any():
+        message = f"{records.title(column)} has only dates. Add each call's time of day."
+        raise records.source.error(message)
+    return minutes - float(minutes.min()) // DAY_MINUTES * DAY_MINUTES

@@ -52,7 +52,7 @@ class Gazetteer:
         from scipy.spatial import KDTree
 
         assert self.metric is not None
-        metric, known = self.metric, ~np.isnan(coordinates).any(axis=1)
+        metric, known = self.metric, ~np.isnan(coordinates.sum(axis=1))
         points = metric.points(self._coordinates(metric))
         users, gaps = np.full(len(known), _NOWHERE), np.full(len(known), np.inf)
         lines, users[known] = KDTree(points).query(metric.points(coordinates[known]))
@@ -80,7 +80,7 @@ def named_users(
     users = gazetteer.by_label(cells)
     records.source.note(f"took the places from {records.title(column)}.")
     if len(lost := np.flatnonzero(users < 0)):
-        labels = name_some([*dict.fromkeys(cells[row] for row in lost)], 5)
+        labels = name_some([*dict.fromkeys(cells[row] for row in lost.tolist())], 5)
         some = name_some([user.id for user in gazetteer.users], 3)
         doubt = f"no one user has the id or name {labels}. The users' ids are {some}."
         _settle_lost(records, lines, lost, doubt, "drop_unmatched")
@@ -109,7 +109,7 @@ def nearest_users(
         crs = crs or (source.options.crs and projection.code_in(source.options.crs))
         if crs and (np.abs(points) > (180, 90)).any():
             points = projection.to_degrees(source, crs, points)
-        points = np.where((np.abs(points) <= 180) & points.any(axis=1)[:, None], points, np.nan)
+        points = np.where((np.abs(points) <= 180) & points.any(1, keepdims=True), points, np.nan)
         points = points[:, ::-1]
     users, gaps = gazetteer.by_coordinates(points)
     if len(lost := np.flatnonzero(users < 0)) == len(users):
