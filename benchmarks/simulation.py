@@ -21,7 +21,7 @@ from evenreach.schemas.limits import Limits
 from evenreach.schemas.request import load_request
 from evenreach_worker.local import LocalRunner
 
-# The rate of Utrecht's two busiest traces, and the times that all four were drawn with.
+# About the rate of Utrecht's two busiest traces, and the mean times of all four.
 LOAD = {
     "calls_per_hour": 11.5,
     "scene_minutes": 29,
@@ -29,7 +29,6 @@ LOAD = {
     "transport_share": 0.63,
     "return_speed": 0.95,
 }
-EXPECTED_COVERAGE = {"busy_fraction": 0.6, "r": 20, "objective": "max_coverage"}
 VEHICLES, TARGET = 20, 12
 
 
@@ -114,13 +113,13 @@ def plans(data: Path, runner: LocalRunner) -> None:
     print("|---|---|---|---|---|---|---|")
 
     def row(label: str, **question: Any) -> list[float]:
-        solved = utrecht.run("solve", p=VEHICLES, time_limit=30, **question)
+        solved = utrecht.run("solve", p=VEHICLES, time_limit=120, **question)
         figures = utrecht.simulate(solved.centers, **LOAD, days=3650).simulation
         low, high = figures.intervals["mean_response"]
         fewest, most = figures.intervals["within_target"]
         worst = max(user.mean_response for user in figures.users if user.calls >= 100)
         print(
-            f"| {label} | {solved.outcome}, gap {solved.gap:.1%} "
+            f"| {label} | {solved.outcome} "
             f"| {figures.mean_response:.2f} ± {(high - low) / 2:.2f} "
             f"| {figures.percentiles['90']:.1f} "
             f"| {100 * figures.within_target:.1f} ± {50 * (most - fewest):.1f} % "
@@ -128,10 +127,10 @@ def plans(data: Path, runner: LocalRunner) -> None:
         )
         return figures.q
 
-    for objective in ("minmax", "max_coverage", "minsum"):
-        q = row(f"{objective}, busy 0.6", **EXPECTED_COVERAGE | {"objective": objective})
-        row(f"{objective}, learnt q", objective=objective, q=q)
-    row("minmax, q = 1, 0.2, 0.1", q=[1, 0.2, 0.1])
+    row("Fairest, q = 1, 0.2, 0.1", q=[1, 0.2, 0.1])
+    for label, objective in (("Expected coverage", "max_coverage"), ("Min-sum", "minsum")):
+        q = row(f"{label}, busy 0.6", objective=objective, busy_fraction=0.6, r=VEHICLES)
+        row(f"{label}, learnt q", objective=objective, q=q)
 
 
 def edmonton(data: Path, runner: LocalRunner) -> None:
@@ -157,7 +156,7 @@ def edmonton(data: Path, runner: LocalRunner) -> None:
     )
 
 
-SUITES = {suite.__name__: suite for suite in (traces, speed, plans, edmonton)}
+SUITES = {suite.__name__: suite for suite in (speed, traces, plans, edmonton)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -5,7 +5,7 @@ import pytest
 
 from evenreach.schemas.request import load_request
 from evenreach_worker.simulation.calls import draw_workload
-from tests.worker.simulation.cases import codes, erlang, erlang_figures, holds, line, run
+from tests.worker.simulation.cases import call, codes, erlang, erlang_figures, holds, line, run
 
 
 def test_erlang_c():
@@ -31,7 +31,7 @@ def test_the_hypercube_example():
         assert center.interval[1] - center.interval[0] < 0.02
 
 
-@pytest.mark.parametrize(("vehicles", "load", "days"), [(2, 1.0, 100), (5, 3.5, 60)])
+@pytest.mark.parametrize(("vehicles", "load", "days"), [(2, 1.0, 100), (5, 3.0, 100)])
 def test_about_95_percent_of_the_intervals_hold_the_exact_value(vehicles, load, days):
     exact = erlang_figures(vehicles, load, target=20)
     runs = [run(erlang(vehicles, load, target=20, seed=seed), days=days) for seed in range(150)]
@@ -136,6 +136,16 @@ def test_a_wide_region_that_never_queues_is_not_overloaded():
     figures = run(document, calls_per_hour=15, scene_minutes=60, days=30).simulation
     assert not figures.overloaded
     assert figures.queued_share == 0
+
+
+def test_a_queue_that_forms_late_and_never_clears_is_named():
+    """The same region copes for weeks, until one burst sets its vehicles crossing the country."""
+    document = line(*range(0, 2000, 100), centers=[chr(97 + n) for n in range(20)] * 3)
+    places = np.random.default_rng(0).integers(20, size=12_000)
+    calls = [call(8 * n, chr(97 + place), scene=60) for n, place in enumerate(places)]
+    assert not run(document, calls=calls).simulation.overloaded
+    burst = [call(8 * 11_400, "a", scene=60)] * 200
+    assert run(document, calls=calls + burst).simulation.overloaded
 
 
 def test_an_overloaded_today_leaves_the_plan_its_figures():

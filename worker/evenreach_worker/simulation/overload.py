@@ -22,6 +22,7 @@ _FULL = 0.99
 # A short list of calls is an episode, such as a large accident, and no steady load.
 _FEWEST_LISTED = 100
 _FEWEST_LISTED_EACH = 20
+_LAST_CALLS_EACH = 5
 
 
 def excess_load(
@@ -38,7 +39,7 @@ def excess_load(
         return None
     if not len(calls.times) or workload.end <= calls.times[0]:
         return None
-    ends_in_queue = _ends_in_queue(calls, answers)
+    ends_in_queue = _ends_in_queue(calls, answers, len(bases))
     # By chance, a short run can be much lighter than its load.
     doubt = 1 + 10 / math.sqrt(len(calls.times))
     if not ends_in_queue and (is_listed or _least_load(region, bases, workload) * doubt < _FULL):
@@ -50,11 +51,12 @@ def excess_load(
     return load if load >= _FULL else None
 
 
-def _ends_in_queue(calls: Calls, answers: Answers) -> bool:
-    """Whether, in the last quarter, some vehicle mostly went to calls that were waiting."""
-    last = slice(len(calls.times) * 3 // 4, None)
-    vehicles, waited = answers.vehicles[last] + 1, answers.sent[last] > calls.times[last]
-    return bool((2 * np.bincount(vehicles, waited) > np.bincount(vehicles)).any())
+def _ends_in_queue(calls: Calls, answers: Answers, vehicles: int) -> bool:
+    """Whether all of the last calls waited, or most of some vehicle's in the last quarter."""
+    waited, last = answers.sent > calls.times, slice(len(calls.times) * 3 // 4, None)
+    sent = answers.vehicles[last] + 1
+    is_behind = 2 * np.bincount(sent, waited[last]) > np.bincount(sent)
+    return bool(is_behind.any() or waited[-_LAST_CALLS_EACH * vehicles :].all())
 
 
 def _least_load(region: Region, bases: Ints, workload: Workload) -> float:

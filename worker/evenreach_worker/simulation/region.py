@@ -47,7 +47,7 @@ def map_region(
     count, delays = len(problem.users), problem.delays[bases]
     out = np.maximum(problem.travel(bases) - delays[:, np.newaxis], 0)
     hospitals = np.array(simulation.hospitals, dtype=np.int64)
-    user_points, base_points = _points(problem, bases)
+    user_points, base_points = _widest_axis_first(*_points(problem, bases))
     home, to_hospitals = out, np.empty((count, 0))
     stops, between = np.empty(0, dtype=np.int64), np.empty((0, count))
     if knows_times_between_users(problem):
@@ -127,6 +127,12 @@ def _nearest_stops(stops: Ints, between: Floats) -> Ints:
     nearest = between.argmin(axis=0) if 0 < len(stops) < count else np.zeros(count, dtype=np.int64)
     nearest[stops] = np.arange(len(stops))
     return nearest
+
+
+def _widest_axis_first(users: Floats, bases: Floats) -> tuple[Floats, Floats]:
+    """The search for the nearest stop goes along the first axis."""
+    axes = np.argsort(-np.ptp(users, axis=0), kind="stable")
+    return np.ascontiguousarray(users[:, axes]), np.ascontiguousarray(bases[:, axes])
 
 
 def _points(problem: Problem, bases: Ints) -> tuple[Floats, Floats]:
