@@ -17,7 +17,6 @@ from evenreach.formats import ReadOptions, Upload
 from evenreach.formats.bytes.text import to_utf8
 from evenreach.formats.source import Source, counted, quote
 from evenreach.formats.tables.delimited import read_delimited
-from evenreach.formats.tables.profile import Profile
 from evenreach.formats.tables.table import Row, Table
 from evenreach.formats.tables.workbook import is_workbook, read_workbook
 from evenreach.schemas.limits import MAX_CENTERS, Limits
@@ -32,6 +31,8 @@ _SITE_HEADER = (
     "(site|station)?names?",
 )
 _COUNT_HEADER = ("(center|centre|vehicle|ambulance)s", "count")
+_VEHICLE_HEADER = r"(ambulance|vehicle|unit|center|centre)\W?_?(id|no|nr|number)?|no|nr|#|"
+_HEADING = r"\b(site|station|base|depot|hospital|location|code)s?\b"
 _LAYOUT = "Write a site and its number of centers on each line."
 
 
@@ -55,7 +56,10 @@ def read_site_file(
     rows = _rows(source, upload.content, finder)
     counts = _in_site_order(source, rows, finder, len(sites)) if rows and rows[0][0] else None
     way = ", a number for each site in order" if counts is not None else ""
-    counts = _by_name(source, rows, finder) if counts is None else counts
+    listed = _by_name(source, rows, finder) if counts is None else list(counts.items())
+    counts = Counter()
+    for site, count in listed:
+        counts[site] += count
     counts = counts if option == "max_centers" else +counts
     if not counts:
         raise source.error("It names no site. List at least one, or leave the option out.")
@@ -66,10 +70,12 @@ def read_site_file(
     else:
         what = f"{counted(counts.total(), 'center')} at {counted(len(counts), 'site')}"
     note(" ".join([f"Read {what} from {source}{way}.", *source.found.notes]))
+    # A simulation breaks ties by the order of the vehicles.
+    items = [item for item in listed if item[1]] if option == "centers" else counts.items()
     text = io.StringIO()
     csv.writer(text, quoting=csv.QUOTE_ALL).writerow(
         finder.id(site) if option in _STATUSES else f"{finder.id(site)} = {count}"
-        for site, count in counts.items()
+        for site, count in items
     )
     return text.getvalue()
 
@@ -134,12 +140,12 @@ def _in_site_order(
     return None
 
 
-def _by_name(source: Source, rows: list[Row], finder: SiteFinder) -> Counter[int]:
+def _by_name(source: Source, rows: list[Row], finder: SiteFinder) -> list[tuple[int, int]]:
     """Rows of a site and, optionally, a count. A title or header comes before them."""
     header, body = _split_header(source, rows, finder)
     site_column = _column(header, _SITE_HEADER) or 0
     count_column = _count_column(source, header, body, site_column)
-    counts: Counter[int] = Counter()
+    listed = []
     for line, row in body:
         where = f"line {line}" if line else ""
         cells = dict(enumerate(row))
@@ -148,14 +154,14 @@ def _by_name(source: Source, rows: list[Row], finder: SiteFinder) -> Counter[int
         except ValidationError as error:
             raise source.error(error.args[0], where) from None
         if count_column is not None and (header or count_column in cells):
-            counts[site] += _count(source, line, cells.pop(count_column, ""))
+            listed.append((site, _count(source, line, cells.pop(count_column, ""))))
         elif source.part == "max_centers":
             raise source.error(_LAYOUT, where)
         else:
-            counts[site] += 1
+            listed.append((site, 1))
         if not header and any(cell and not finder.calls(site, cell) for cell in cells.values()):
             raise source.error(_LAYOUT, where)
-    return counts
+    return listed
 
 
 def _split_header(
@@ -165,8 +171,9 @@ def _split_header(
         cells = list(filter(None, row))
         if any(finder.knows(cell) or cell.isdigit() for cell in cells):
             break
+        # 'Base locations' above a column of postal codes.
         above_numbers = all(later[0].isdigit() for _, later in rows[position + 1 :])
-        is_heading = above_numbers and len(rows[-1][1]) == 1 and position + 1 < len(rows)
+        is_heading = above_numbers and re.search(_HEADING, row[0], re.I)
         if len(cells) > 1 or _column(row, _SITE_HEADER) is not None or is_heading:
             if position:
                 source.note(f"took line {line} as its header.")
@@ -191,7 +198,7 @@ def _count_column(
     numeric = {n for _, row in body for n, cell in enumerate(row) if re.match(r"-?\d", cell)}
     numeric.discard(site_column)
     # A row for each vehicle, as in 'Ambulance, Base', begins with the vehicle's number.
-    if site_column and header and Profile.of([row[0] for _, row in body]).counts_rows:
+    if site_column and re.fullmatch(_VEHICLE_HEADER, header[0].lower()):
         numeric.discard(0)
     if len(numeric) > 1:
         raise source.error(f"Several columns hold numbers. Call the one to read `{source.part}`.")

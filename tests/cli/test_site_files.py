@@ -81,3 +81,9 @@ def test_a_list_that_could_be_misread_is_refused(run, content, words):
     ran = evaluate(run, content, sites=None)
     assert ran.code == 2
     assert words in ran.err
+
+
+def test_a_fleet_list_has_a_row_for_each_vehicle(run):
+    ran = evaluate(run, "Ambulance,Base\n0,b\n1,007\n2,b\n")
+    assert "Read 3 centers at 2 sites" in ran.err
+    assert sorted(ran.json["centers"]) == ["007", "b", "b"]

@@ -10,6 +10,7 @@ from evenreach.formats.assembly.documents import (
     check_named_columns,
     note_columns,
     note_unused,
+    show_as_read,
     sizes,
 )
 from evenreach.formats.assembly.gaps import fill_gaps, without_unlocated, without_unreachable
@@ -40,6 +41,8 @@ def combine(files: Files, options: ReadOptions) -> Outcome:
         raise files["nodes"][0].error("Nodes go with an edge list, and the main file is not one.")
     if not isinstance(main, bytes | Features):
         _refuse_map_options(files, options)
+    if isinstance(main, Content):
+        show_as_read(main)
     match main:
         case dict():
             outcome = _from_request(main, files)

@@ -11,7 +11,7 @@ from evenreach.errors import InputError
 from evenreach.formats.options import ReadOptions
 from evenreach.formats.readers.matrix.evidence import Block, signs_against
 from evenreach.formats.readers.matrix.lookalikes import is_matrix
-from evenreach.formats.readers.pairs.columns import find_pairs
+from evenreach.formats.readers.pairs.choice import find_pairs
 from evenreach.formats.readers.pairs.shape import any_records, find_shape
 from evenreach.formats.readers.places.places_file import find_places
 from evenreach.formats.source import Source, Upload

@@ -65,9 +65,12 @@ def read_places(part: str, upload: Upload, options: ReadOptions, limits: Limits)
     return _reading(places_alone(part, unpack_all({part: upload}, shared)), shared.findings)
 
 
-def inquire(uploads: Mapping[str, Upload | None], shared: Source) -> Inquiry:
+def inquire(
+    uploads: Mapping[str, Upload | None], shared: Source, *, at_any_size: bool = False
+) -> Inquiry:
     """Read, and after each question read again as if it had its likeliest answer."""
     size = sum(len(upload.content) for upload in uploads.values() if upload)
+    most = _MOST_QUESTIONS if at_any_size or size <= _MOST_BYTES_TO_REREAD else 1
     obstacles: list[InputError] = []
     while True:
         try:
@@ -78,8 +81,7 @@ def inquire(uploads: Mapping[str, Upload | None], shared: Source) -> Inquiry:
             obstacles.append(error.with_traceback(None))
             assumed = error.likeliest if isinstance(error, QuestionError) else {}
         options = shared.options.with_fields(assumed)
-        too_costly = len(obstacles) == _MOST_QUESTIONS or size > _MOST_BYTES_TO_REREAD
-        if options == shared.options or too_costly:
+        if options == shared.options or len(obstacles) == most:
             return Inquiry(obstacles, None, shared)
         shared = replace(shared, options=options, findings=Findings())
 

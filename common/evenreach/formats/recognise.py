@@ -14,13 +14,8 @@ from evenreach.formats.readers.graphml import read_graphml
 from evenreach.formats.readers.matrix.doubts import ALL_DISTANCES
 from evenreach.formats.readers.matrix.lookalikes import is_matrix, refuse_bare_places
 from evenreach.formats.readers.matrix.wide import read_matrix
-from evenreach.formats.readers.pairs.columns import (
-    choose_cost,
-    choose_ends,
-    find_pairs,
-    named_ends,
-    read_pairs,
-)
+from evenreach.formats.readers.pairs.choice import choose_cost, choose_ends, find_pairs, named_ends
+from evenreach.formats.readers.pairs.columns import read_pairs
 from evenreach.formats.readers.pairs.long_table import extra_columns, read_long_table
 from evenreach.formats.readers.pairs.shape import any_records, find_shape
 from evenreach.formats.readers.places.places_file import find_places, read_places

@@ -21,7 +21,7 @@ from evenreach.schemas.limits import Limits
 from evenreach.schemas.sizes import way_out
 
 SHOWN_COLUMNS = 60
-_SHOWN_ROWS = 5
+SHOWN_ROWS = 5
 _MOST_IDS = 100
 _MOST_ANSWERS = 8
 _WITH_CHOICES = {option.name for option in fields(ReadOptions) if option.metadata["choices"]}
@@ -97,7 +97,7 @@ class Source:
         width = min(len(header), SHOWN_COLUMNS)
         found.rows = [
             [*(cell[:200] for cell in row[:width]), *[""] * (width - len(row))]
-            for row in islice(rows, _SHOWN_ROWS)
+            for row in islice(rows, SHOWN_ROWS)
         ]
 
     def assign(self, roles: Mapping[int, str]) -> None:

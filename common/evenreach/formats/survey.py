@@ -22,6 +22,7 @@ from evenreach.schemas.limits import MAX_CENTERS, Limits
 from evenreach.schemas.places import PlaceSchema, SiteSchema, UserSchema, dump_place
 from evenreach.schemas.request import load_request
 
+_IF_SO = "With the first answer to each question above, this comes next."
 _MOST_POINTS = 5000
 
 
@@ -36,7 +37,7 @@ def survey_files(
     main = uploads.get("distances")
     if main and not open_extract and is_extract(main.content):
         return _around_extract(uploads, options, limits)
-    inquiry = inquire(uploads, Source("", "", options, limits))
+    inquiry = inquire(uploads, Source("", "", options, limits), at_any_size=True)
     obstacles = list(inquiry.obstacles)
     survey = Survey(False, [], [], [])
     if inquiry.reading:
@@ -49,6 +50,10 @@ def survey_files(
     findings = inquiry.source.findings
     survey.ready = not obstacles
     survey.questions = [question for error in obstacles for question in _as_questions(error)]
+    if len(inquiry.obstacles) > 1 and not isinstance(inquiry.obstacles[-1], QuestionError):
+        last = len(inquiry.obstacles) - 1
+        fault = survey.questions[last]
+        survey.questions[last] = OpenQuestion(fault.part, f"{_IF_SO} {fault.message}")
     survey.warnings = list(dict.fromkeys([*findings.warnings, *survey.warnings]))
     survey.files = [_shortened(found) for found in findings.files.values()]
     return survey

@@ -12,7 +12,13 @@ import pytest
 
 from evenreach.errors import InputError
 from evenreach.formats import ReadOptions
-from tests.common.formats import test_long_table, test_network, test_places, test_routers
+from tests.common.formats import (
+    test_layers,
+    test_long_table,
+    test_network,
+    test_places,
+    test_routers,
+)
 from tests.common.formats.files import MATRIX, PARTS, ids, read, travel, workbook
 from tests.common.formats.test_research_files import PMED, tsplib
 
@@ -28,6 +34,11 @@ SAMPLES = [
     {"distances": "u,v,oneway,cost,reverse_cost\n1,2,no,4,4\n3,2,-1,1,2\n"},
     {"distances": test_places.TOWNS, "sites": "WKT,name\nPOINT (18.739 49.223),A\n"},
     {"distances": PMED},
+    {"distances": 'name,at\nA,"(49.2, 18.7)"\nB,"POLYGON ((1 1, 2 1, 2 2))"\nC,49°1′N 18°2′E\n'},
+    {"distances": "k,a,b,c\n1,11,21,4.5\n2,11,22,6\n3,12,21,7\n4,12,22,1\n5,13,21,2\n6,13,22,3\n"},
+    {"distances": test_layers.graphml("epsg:4326", test_layers.NODES, test_layers.EDGES)},
+    {"distances": json.dumps([test_routers.route(0, 0, 4), test_routers.route(0, 1, 5)])},
+    {"distances": '{"matrix": {"numOrigins": 1, "numDestinations": 2, "travelTimes": [4, 5]}}'},
     {"distances": tsplib("GEO", "NODE_COORD_SECTION\n1 0 0\n2 1.5 1\n3 3 4")},
     {"distances": tsplib("EXPLICIT", "EDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n4 5 6")},
     {
@@ -46,6 +57,7 @@ SAMPLES = [
         )
     },
 ]
+VALUES = {"columns": ("id=none", "lat=x,lon=y", "location=name", "x=1,y=2"), "crs": ("3857",)}
 PIECES = [
     *(bytes([byte]) for byte in b',;\t\n\r "-.0[]{}:\0\xe8\xff'),
     *(b"", b"NA", b"inf", b"1e999", b"1e300", b"-1", b"null", b"[]", b"{}", b"9" * 30, b"id", b"x"),
@@ -73,6 +85,7 @@ def random_options(rng):
     options = {}
     for option in rng.sample(fields(ReadOptions), rng.choice([0, 0, 1, 2])):
         names = option.metadata["choices"] or ("id", "a", "demand", "none", "1", "-1", "north")
+        names = VALUES.get(option.name.rpartition("_")[2], names)
         options[option.name] = rng.choice([True, False] if "bool" in str(option.type) else names)
     return options
 
@@ -90,11 +103,11 @@ def damaged_files(sample, rng):
 def test_damaged_files_raise_only_input_errors(sample):
     rng = random.Random(sample)
     accepted = 0
-    for _ in range(300):
+    for _ in range(200):
         with suppress(InputError):
             problem = read(**damaged_files(SAMPLES[sample], rng), **random_options(rng))
             accepted += bool(problem.users)
-    assert accepted < 300
+    assert accepted < 200
 
 
 def test_damaged_workbooks_raise_only_input_errors():

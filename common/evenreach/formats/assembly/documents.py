@@ -3,9 +3,9 @@
 from typing import Any
 
 from evenreach.errors import Fault, InputError, name_some
-from evenreach.formats.options import ReadOptions, flag
-from evenreach.formats.readers.content import FIELDS, Places
-from evenreach.formats.source import Source, counted, quote
+from evenreach.formats.options import PAIR_ROLES, ReadOptions, flag
+from evenreach.formats.readers.content import FIELDS, Content, Grid, Places, Roads
+from evenreach.formats.source import SHOWN_COLUMNS, SHOWN_ROWS, Source, counted, quote
 
 _FEWEST_PEOPLE = 10
 
@@ -47,6 +47,36 @@ def note_columns(places: Places, *roles: str, weighted: bool = False) -> None:
             source.warn("unused_numbers", remark[0].upper() + remark[1:])
         else:
             source.note(remark)
+
+
+def show_as_read(content: Content) -> None:
+    """A file that is no table, such as a router's answer, is shown as the table that it became."""
+    source, first = content.source, range(SHOWN_ROWS)
+    if source.found.columns:
+        return
+    if isinstance(content, Grid):
+        roles = ["id", *["distance"] * content.columns.count]
+        header = ["", *content.columns.labels()]
+        rows = [
+            [label, *content.values[row, :SHOWN_COLUMNS]]
+            for row, label in zip(first, content.rows.labels(), strict=False)
+        ]
+    elif isinstance(content, Roads):
+        header = roles = list(PAIR_ROLES)
+        edges = zip(first, content.tails, content.heads, content.lengths, strict=False)
+        rows = [[content.nodes[tail], content.nodes[head], cost] for _, tail, head, cost in edges]
+    else:
+        header = roles = ["id", *content.values]
+        listed = zip(first, content.labels(), *content.values.values(), strict=False)
+        rows = [list(row[1:]) for row in listed]
+    source.show(
+        header,
+        (
+            [f"{cell:.12g}" if isinstance(cell, float) else str(cell) for cell in row]
+            for row in rows
+        ),
+    )
+    source.assign(dict(enumerate(roles)))
 
 
 def note_unused(source: Source, *options: str) -> None:

@@ -1,30 +1,19 @@
 """Joins a grid of distances with files of sites and users."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from evenreach.distances import Metric
-from evenreach.errors import name_some
 from evenreach.formats.assembly.gaps import same_places
+from evenreach.formats.assembly.mismatches import Match, check_order, check_unmatched
 from evenreach.formats.findings import Answer
-from evenreach.formats.options import flag, option_for, write_roles
+from evenreach.formats.options import flag
 from evenreach.formats.readers.content import PLACE_FIELDS, Grid, Joined, Places
-from evenreach.formats.source import counted, quote
+from evenreach.formats.source import counted
 from evenreach.formats.tables.cells import whole
 
 _OTHER_ROLE = {"sites": "users", "users": "sites"}
-_CHECKED_POSITIONS = 200
-
-
-@dataclass(frozen=True)
-class _Match:
-    """`found` maps a position in the grid to one in the file, by the file's column `key`."""
-
-    key: str | None
-    found: dict[int, int]
-    complete: bool
 
 
 def join(grid: Grid, files: dict[str, Places]) -> Joined:
@@ -138,12 +127,12 @@ def _orientation(grid: Grid, files: dict[str, Places]) -> str:
     return "sites"
 
 
-def _match(side: Places, places: Places) -> _Match:
+def _match(side: Places, places: Places) -> Match:
     matches = [_match_key(side.ids, *key) for key in places.keys.items()] if side.ids else []
     has_ids = places.ids or "name" in places.values or any(match.found for match in matches)
     if not matches or not has_ids:
         same_count = side.count == places.count
-        return _Match(None, {n: n for n in range(side.count * same_count)}, same_count)
+        return Match(None, {n: n for n in range(side.count * same_count)}, same_count)
     own = next((match for match in matches if match.key == places.columns.get("id")), None)
     if own and own.complete:
         return own
@@ -152,10 +141,10 @@ def _match(side: Places, places: Places) -> _Match:
     return own if own and own.found and not best.complete else best
 
 
-def _match_key(ids: list[str], key: str, cells: list[str]) -> _Match:
+def _match_key(ids: list[str], key: str, cells: list[str]) -> Match:
     positions = find_ids(ids, cells)
     found = {index: position for index, position in enumerate(positions) if position is not None}
-    return _Match(key, found, len(set(found.values())) == len(ids) == len(cells))
+    return Match(key, found, len(set(found.values())) == len(ids) == len(cells))
 
 
 def find_ids(wanted: list[str], among: list[str]) -> list[int | None]:
@@ -195,11 +184,11 @@ def _merge(
                 "and without ids on both sides they are joined by position. Make them agree.",
                 *[Answer("the distances are the other way round", turned)] * fits_turned,
             )
-        _check_order(side, places, word)
+        check_order(side, places, word)
         places.source.note(f"joined to the {word} by position, as one of them has no ids.")
     else:
         _check_rivals(side, places, match, role)
-        _check_unmatched(side, places, match, word, role)
+        check_unmatched(side, places, match, word, role)
         places.columns["id"] = match.key
         for column in places.source.found.columns:
             if column.name == places.names.get(match.key) and column.role is None:
@@ -217,7 +206,7 @@ def _merge(
     return replace(merged, ids=ids, values=own.values | merged.values), kept
 
 
-def _with_others_forbidden(side: Places, places: Places, match: _Match) -> Places:
+def _with_others_forbidden(side: Places, places: Places, match: Match) -> Places:
     """Their rows stay, as a simulation needs them for the trips from a call to a hospital."""
     found = [match.found.get(position) for position in range(side.count)]
     values = dict(side.values)
@@ -234,7 +223,7 @@ def _with_others_forbidden(side: Places, places: Places, match: _Match) -> Place
     return replace(places, count=side.count, ids=side.ids, values=values, keys={}, lines=None)
 
 
-def _check_rivals(side: Places, places: Places, match: _Match, role: str) -> None:
+def _check_rivals(side: Places, places: Places, match: Match, role: str) -> None:
     """Two columns that both fit, each in its own way, leave the join in doubt."""
     own = places.columns.get("id")
     if match.key == own or side.ids is None:
@@ -249,58 +238,4 @@ def _check_rivals(side: Places, places: Places, match: _Match, role: str) -> Non
                     for title in (match.key, key)
                     if title in places.names
                 ),
-            )
-
-
-def _check_unmatched(side: Places, places: Places, match: _Match, word: str, role: str) -> None:
-    if match.complete or match.key is None:
-        return
-    used, cells = set(match.found.values()), places.keys[match.key]
-    counts = Counter(cells)
-    ungiven = [id_ for n, id_ in enumerate(side.labels()) if n not in match.found]
-    unused = [id_ for n, id_ in enumerate(cells) if n not in used]
-    if repeated := [id_ for id_ in ungiven if counts[id_] > 1]:
-        raise places.source.error(f"{name_some(repeated)}: repeated in {match.key}. Keep one each.")
-    lists = [f"only in the {word}: {name_some(ungiven)}"] * bool(ungiven)
-    lists += [f"only in its column {match.key}: {name_some(unused)}"] * bool(unused)
-    source, options = places.source, places.source.options
-    is_subset = role == "sites" and not unused
-    if match.found and is_subset and options.other_sites == "forbid":
-        return
-    if match.found and (options.drop_unmatched or (is_subset and options.other_sites)):
-        source.note(f"left out {'; '.join(lists)}.")
-        return
-    doubt = f"Ids do not match; {'; '.join(lists)}. Correct them"
-    if match.found:
-        left_out = Answer("they can be left out", {"drop_unmatched": "true"})
-        raise source.question(f"{doubt}.", left_out)
-    numbered = {
-        option_for(source.part, "columns"): write_roles(options.roles(source.part) | {"id": "none"})
-    }
-    raise source.question(
-        f"{doubt}, or name the column of ids with {flag(f'{role[:-1]}_id_column')}.",
-        *[Answer("both list the places in the same order", numbered)]
-        * (side.count == places.count),
-    )
-
-
-def _check_order(side: Places, places: Places, word: str) -> None:
-    """A router's answer has coordinates, which show a places file that is in another order."""
-    if "lat" not in side.values or "lat" not in places.values:
-        return
-    metric = Metric("haversine")
-    given, routed = (
-        metric.points(np.array([each.values["lat"], each.values["lon"]], dtype=np.float64).T)
-        for each in (places, side)
-    )
-    apart = np.nan_to_num(metric.from_straight_line(np.linalg.norm(given - routed, axis=1)))
-    for position in np.argsort(-apart)[:_CHECKED_POSITIONS].tolist():
-        if apart[position] < 0.5:
-            return
-        if (metric.between(given[[position]], routed) < apart[position] / 10).any():
-            raise places.source.error(
-                f"{quote(places.labels()[position])} lies {apart[position]:.1f} km from number "
-                f"{position + 1} of the {word}, and right at another. List the places in the order "
-                "in which the router got them.",
-                places.where(position),
             )

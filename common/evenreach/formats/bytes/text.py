@@ -95,6 +95,8 @@ def _decode_bytes(source: Source, content: bytes) -> str:
         pass
     if source.options.encoding:
         return _decode(source, content, _code_page(source, source.options.encoding))
+    if declared := re.match(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]{3,20})", content, re.I):
+        return _decode(source, content, _code_page(source, declared[1].decode()))
     sample = _sample(content)
     high = len(sample.translate(None, _ASCII_BYTES))
     stray = sample.decode(errors="replace").count("\ufffd")

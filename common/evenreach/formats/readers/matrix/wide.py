@@ -2,8 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
@@ -11,26 +10,17 @@ import numpy as np
 from evenreach.errors import InputError, name_some
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.matrix.details import detail_columns, with_details
 from evenreach.formats.readers.matrix.doubts import doubt_about
 from evenreach.formats.readers.matrix.evidence import Block
-from evenreach.formats.readers.matrix.labels import has_sibling, numbers_from_start
 from evenreach.formats.readers.matrix.layout import Layout, find_layout
 from evenreach.formats.readers.matrix.margins import check_margins, find_margin, take_weights
-from evenreach.formats.readers.places.places_file import read_places
 from evenreach.formats.source import counted, quote
 from evenreach.formats.tables import names
-from evenreach.formats.tables.cells import as_number, clean, is_text
-from evenreach.formats.tables.records import Records
-from evenreach.formats.tables.table import CELLS_AT_ONCE, Row, Table, extent
+from evenreach.formats.tables.cells import as_number, clean
+from evenreach.formats.tables.table import CELLS_AT_ONCE, Table, extent
 from evenreach.numbers import Floats
 
-_DETAILS_AT_EDGE = 20
-# Text that stands where a distance should: #REF!, 9 min, 0:04:30, >60, 1.May, ? or no route.
-_FOR_A_DISTANCE = re.compile(
-    r"#.*|[<>~≥≤]? ?\d[\d.,:]*[ -]?(?:[^\W\d]{1,7}\.?|\+)?|[?*x]+|error|failed|zero_results"
-    r"|no[ _]?(?:route|path|road|data)\w*|not[ _](?:found|reachable)",
-    re.I,
-)
 _SITE_LABEL = re.compile(r"(site|station|stn|facility|candidate|depot|base)(?![a-z]{2})", re.I)
 _KINDS = {
     (True, True): "a labelled matrix",
@@ -57,7 +47,7 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     if header and ignored:
         unused -= {label.casefold() for label in header}
         columns = [n for n in columns if header[n].casefold() not in ignored]
-    details = _detail_columns(header, columns, data) if header else []
+    details = detail_columns(header, columns, data) if header else []
     columns = sorted(set(columns) - set(details))
     if not columns:
         raise source.error(
@@ -85,7 +75,7 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     _check_unique(table, column_ids or [], "columns", ignored)
     rows, across = Places(source, len(values), row_ids), Places(source, values.shape[1], column_ids)
     if details and not ignored:
-        rows = _with_details(table, layout, details, rows)
+        rows = with_details(table, layout, details, rows)
     elif header and details:
         source.note(f"left out the columns {name_some([header[n] for n in details])}.")
     grid = Grid(source, _KINDS[bool(header), layout.has_row_labels], values, rows, across)
@@ -136,7 +126,7 @@ def _show(
     source = grid.source
     header = layout.header or [str(n + 1) for n in range(columns[-1] + 1)]
     source.show(header[: max(extent(header), columns[-1] + 1)], data)
-    source.found.kind = "matrix"
+    source.found.kind, source.found.roles = "matrix", []
     used = {title: role for role, title in grid.rows.columns.items()}
     roles = {n: used[quote(header[n])] for n in details if quote(header[n]) in used}
     kept = set(grid.columns.ids or header)
@@ -152,62 +142,6 @@ def _are_called_sites(
 
 def _is_bare_square(grid: Grid) -> bool:
     return grid.rows.ids is None and grid.rows.count == grid.columns.count
-
-
-def _detail_columns(header: list[str], columns: list[int], data: list[list[str]]) -> list[int]:
-    """Columns that describe the row's place: its name, its coordinates, any other text."""
-
-    def is_words(column: int) -> bool:
-        cells = [row[column] for row in data if column < len(row) and row[column]]
-        words = all(is_text(cell) and not _FOR_A_DISTANCE.fullmatch(cell) for cell in cells)
-        return words and len(cells) > max(1, len(data) / 2) and not is_place(header[column])
-
-    def is_place(label: str) -> bool:
-        # Left out as text, a user with unreadable distances would drop out of the problem.
-        in_series = re.search(r"\d", label) and has_sibling(label, distance_labels)
-        return bool(in_series) or label in (row[0] for row in data if row)
-
-    first = data[0]
-    distance_labels = [header[n] for n in columns if n < len(first) and not is_text(first[n])]
-
-    edges = dict.fromkeys([*columns[:_DETAILS_AT_EDGE], *columns[-_DETAILS_AT_EDGE:]])
-    return [n for n in edges if names.is_among(header[n], names.DETAILS) or is_words(n)]
-
-
-def _with_details(table: Table, layout: Layout, details: list[int], rows: Places) -> Places:
-    labels = layout.header or []
-    table.source.note(f"the columns {name_some([labels[n] for n in details])} are not distances.")
-    axes = (names.LATITUDE[:1], names.LONGITUDE[:1])
-    if sum(any(names.is_among(labels[n], axis) for n in details) for axis in axes) == 1:
-        raise table.source.error(
-            "It has only one of the two coordinates. Call their columns lat and lon, or leave "
-            f"that one out with {flag('ignore')}."
-        )
-    columns = [layout.left + n for n in details]
-
-    def scan() -> Iterator[Row]:
-        for line, cells in table.rows(layout.start):
-            # The row's number keeps a row whose details are all empty.
-            yield line, [str(line), *(cells[column] for column in columns)]
-
-    header = ["line", *(labels[n] for n in details)]
-    records = Records(replace(table, scan=scan), header, 0)
-    described = read_places(records, ())
-    if described.count != rows.count:
-        return rows
-    has_own_ids = names.is_among(described.columns.get("id", ""), names.ID[:2])
-    if has_own_ids and _are_row_numbers(rows.ids, labels):
-        table.source.note(f"the rows' ids are in {described.columns['id']}.")
-    elif rows.ids:
-        described.ids = rows.ids
-        described.columns.pop("id", None)
-    return described
-
-
-def _are_row_numbers(ids: list[str] | None, header: list[str]) -> bool:
-    """pandas, R and GIS programs number the rows in front of the table's own ids."""
-    unnamed = names.simplify(header[0]) in ("", "fid", "objectid", "index")
-    return bool(ids and unnamed and numbers_from_start(ids, 1) and not set(ids) <= set(header))
 
 
 def _ignored(text: str | None) -> set[str]:

@@ -17,7 +17,8 @@ def names_of_ends(pairs: Pairs) -> tuple[list[str], list[str]] | None:
     if len(found) != 1:
         return None
     (column,) = found
-    if not all(_BETWEEN in cell for cell in records.sample(column) or [""]):
+    sample = records.sample(column)
+    if 2 * sum(_BETWEEN in _plain(cell) for cell in sample) <= len(sample):
         return None
     origins, destinations = pairs.origins.codes, pairs.destinations.codes
     firsts = np.unique(origins, return_index=True)[1].tolist()
@@ -25,7 +26,7 @@ def names_of_ends(pairs: Pairs) -> tuple[list[str], list[str]] | None:
     arrivals = np.unique(destinations, return_index=True)[1].tolist()
     wanted = {*firsts, *lasts, *arrivals}
     cells = (cell for _, block in records.blocks([column]) for cell in block[column])
-    written = {row: clean(cell) for row, cell in enumerate(cells) if row in wanted}
+    written = {row: _plain(cell) for row, cell in enumerate(cells) if row in wanted}
 
     # A name can have the dash in it too, so an origin's is what its first and last row share.
     starts = [
@@ -33,7 +34,16 @@ def names_of_ends(pairs: Pairs) -> tuple[list[str], list[str]] | None:
         for first, last in zip(firsts, lasts, strict=True)
     ]
     ends = [written[row].partition(starts[origins[row]] + _BETWEEN)[2] for row in arrivals]
-    return (starts, ends) if all(starts) and all(ends) else None
+    if not all(starts) or not all(ends):
+        records.source.note(
+            f"{records.title(column)} does not name both ends in every row: unused."
+        )
+        return None
+    return starts, ends
+
+
+def _plain(cell: str) -> str:
+    return clean(cell).replace(" – ", _BETWEEN).replace(" — ", _BETWEEN)
 
 
 def _shared_start(one: str, other: str) -> str:

@@ -6,7 +6,8 @@ from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Places
 from evenreach.formats.readers.pairs.arcgis import names_of_ends
-from evenreach.formats.readers.pairs.columns import QNEAT3_PARTS, Ends, Pairs
+from evenreach.formats.readers.pairs.choice import QNEAT3_PARTS
+from evenreach.formats.readers.pairs.columns import Ends, Pairs
 from evenreach.formats.readers.places.roles import ask_for_weights, spare_numbers
 from evenreach.formats.source import quote
 from evenreach.formats.tables import names
@@ -24,9 +25,9 @@ def read_long_table(pairs: Pairs) -> Grid:
     source = pairs.records.source
     origins, destinations = pairs.origins, pairs.destinations
     _check_qneat3(pairs)
-    _check_choice(pairs)
     rows, columns = _axes(origins, destinations)
     source.check_matrix(len(rows), len(columns))
+    _check_choice(pairs)
     cells = (_positions(origins, rows), _positions(destinations, columns))
     values = np.full((len(rows), len(columns)), np.nan)
     values[cells] = pairs.costs

@@ -84,7 +84,10 @@ def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> d
         if field in texts:
             values[field] = [clean(cell)[:MAX_NAME_LENGTH] or None for cell in texts[field]]
     if "zone" in texts:
-        values["zone"] = [clean(cell)[:MAX_ID_LENGTH] or None for cell in texts["zone"]]
+        # Urban and urban are one zone, under its first spelling.
+        spelled: dict[str, str] = {}
+        zones = (clean(cell)[:MAX_ID_LENGTH] for cell in texts["zone"])
+        values["zone"] = [spelled.setdefault(zone.casefold(), zone) or None for zone in zones]
     _add_statuses(records, texts, where, values)
     return values
 

@@ -42,7 +42,7 @@ def find_places(table: Table, *, need_coordinates: bool) -> Records | None:
     if all(filled(cells) == 1 for _, cells in table.head):
         (line, first), *below = table.head
         is_headed = below and is_text(first[0]) and all(is_number(cells[0]) for _, cells in below)
-        return Records(table, ["id"], line if is_headed else 0)
+        return Records(table, first[:1], line) if is_headed else Records(table, ["id"], 0)
     # Columns with unknown names can still be joined to a matrix, or named by an option.
     if not any(map(is_number, table.head[0][1])):
         return find_header(table, lambda each: filled(each.header))
@@ -116,7 +116,7 @@ def _serves_as_id(records: Records, places: Places, column: int, *, insist: bool
     name, ids = records.header[column], places.keys[records.title(column)]
     distinct = set(ids)
     if len(distinct) == len(ids) and "" not in distinct:
-        known = names.is_among(name, *_KEYS)
+        known = names.is_among(name, *_KEYS) or (len(records.header) == 1 and not places.values)
         return insist or known or (column == 0 and (not name or any(map(is_text, ids[:50]))))
     mostly_distinct = 2 * len(distinct) >= len(ids) and distinct != {""}
     if insist or (names.is_among(name, names.ID[:2]) and mostly_distinct):
