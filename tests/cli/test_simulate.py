@@ -61,7 +61,9 @@ def test_an_overload_is_named_and_has_no_mean(run):
 
 
 def test_calibrate_solves_with_the_q_of_the_round_before_until_the_plan_settles(run, where):
-    question = ["-p", 3, "--busy-fraction", 0.9, "-r", 3, "--max-centers", 3]
+    """A far farm needs a second vehicle only once it is known that vehicles are busy."""
+    Path("times.csv").write_text(TIMES.replace("20", "60").replace("16", "56").replace("11", "51"))
+    question = ["-p", 4, "--busy-fraction", 0.01, "-r", 2, "--max-centers", 3]
     ran = run("calibrate", *REGION, *LOAD, *question, "--json", *where)
     assert ran.code == 0, ran.err
     first, second, *_ = rounds = ran.json["rounds"]
@@ -69,7 +71,7 @@ def test_calibrate_solves_with_the_q_of_the_round_before_until_the_plan_settles(
     assert ran.json["ending"] == "settled"
     assert first["centers"] != rounds[-2]["centers"] == rounds[-1]["centers"]
     q = ",".join(map(str, second["q"]))
-    alone = run("solve", *REGION, "-p", 3, "-q", q, *question[-2:], "--json")
+    alone = run("solve", *REGION, "-p", 4, "-q", q, *question[-2:], "--json")
     assert alone.json["objective"] == second["objective"]
 
 
