@@ -1,16 +1,17 @@
 """One request document from a call's fields, files and frames, put together in this process."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from evenreach.client.body import plain_fields
 from evenreach.client.files import as_uploads
 from evenreach.client.inputs import LOAD_PARTS, SITE_LISTS, Inputs
 from evenreach.client.texts import as_text
+from evenreach.draft import Draft
 from evenreach.errors import Fault, InputError
 from evenreach.events import OnStage
-from evenreach.formats import Reading, ReadOptions, Upload, read_files, read_places
-from evenreach.formats.call_log_reading import add_simulation_files, keeping_square
+from evenreach.formats import Reading, ReadOptions, read_places
 from evenreach.options import JobKind
 from evenreach.schemas.form import apply_fields, without_superseded
 from evenreach.schemas.limits import Limits
@@ -27,33 +28,28 @@ def assemble(
     on_stage: OnStage = lambda _: None,
 ) -> Reading:
     """`rebase` lays the given fields over an earlier request. The description may be empty."""
-    uploads, options = as_uploads(inputs, limits), ReadOptions(**inputs.options)
+    draft = Draft(kind, as_uploads(inputs, limits), ReadOptions(**inputs.options), {}, limits)
     if inputs.readers_give_distances:
-        distances, sites, users, nodes = map(uploads.get, ("distances", "sites", "users", "nodes"))
-        speeds = uploads.get("road_speeds")
-        how = keeping_square(options) if kind == "simulation" else options
-        found = read_files(
-            distances, sites, users, nodes, how, limits, road_speeds=speeds, on_stage=on_stage
-        )
+        # The calls are added last, or a `simulation` among the fields would replace them.
+        region = {part: file for part, file in draft.uploads.items() if part not in LOAD_PARTS}
+        found = replace(draft, uploads=region).read_files(on_stage)
         fields = plain_fields(inputs.fields)
         fields.pop("distances", None)
         document = without_superseded(found.document, fields) | fields
     else:
-        found = _read_places(inputs, uploads, options, limits)
+        found = _read_places(inputs, draft)
         document = rebase(plain_fields(found.document))
     if document.get("based_on") is None:
         document = {name: value for name, value in document.items() if value is not None}
     named = _lists_of_names(document)
     document = {name: value for name, value in document.items() if name not in named}
-    load = add_simulation_files(document, uploads, options, limits)
-    description = " ".join(filter(None, [found.description, load.description]))
-    return Reading(apply_fields(load.document, named | inputs.texts), description)
+    whole = draft.with_calls(document, found.description)
+    return Reading(apply_fields(whole.document, named | inputs.texts), whole.description)
 
 
-def _read_places(
-    inputs: Inputs, uploads: Mapping[str, Upload], options: ReadOptions, limits: Limits
-) -> Reading:
+def _read_places(inputs: Inputs, draft: Draft) -> Reading:
     """The fields, with the places that go with distances which need no reading."""
+    uploads = draft.uploads
     if strays := sorted(uploads.keys() - {"sites", "users", *LOAD_PARTS}):
         message = "This goes with a file or a frame of roads. Give that as `distances`."
         if "distances" in strays:
@@ -62,7 +58,7 @@ def _read_places(
     fields, sentences = dict(inputs.fields), []
     for side in ("sites", "users"):
         if side in uploads:
-            found = read_places(side, uploads[side], options, limits)
+            found = read_places(side, uploads[side], draft.read_options, draft.limits)
             fields[side] = found.document[side]
             sentences.append(found.description)
             if warnings := found.document.get("warnings"):

@@ -14,6 +14,8 @@ from evenreach.reports.figures import Rounding, amount, number, percent
 
 _CELLS = 20
 _REDRAW_SECONDS = 0.1
+_USUAL_START_SECONDS = 4
+_STARTING = Stage("starting the solver")
 
 
 class ProgressBar(Watcher):
@@ -29,7 +31,8 @@ class ProgressBar(Watcher):
         self._solving: Request | None = None
         self._stage = Stage("starting")
         self._bounds = ""
-        self._width = 0
+        self._line = ""
+        self._stage_began = time.monotonic()
         self._drawn_at = 0.0
 
     def __enter__(self) -> Self:
@@ -46,11 +49,14 @@ class ProgressBar(Watcher):
 
     def begin(self, request: Request) -> None:
         self._solving = request if request.kind == "solve" else None
-        self._stage = Stage("starting the solver")
+        self.stage(_STARTING)
 
     def stage(self, stage: Stage) -> None:
+        if stage.name != self._stage.name:
+            self._stage_began = time.monotonic()
         self._stage = stage
-        self.tick(0)
+        if stage is not _STARTING:
+            self.tick(0)
 
     def bounds(self, elapsed: float, lower: float | None, upper: float | None) -> None:
         if self._solving is None or lower is None or upper is None:
@@ -72,7 +78,10 @@ class ProgressBar(Watcher):
         if self._stream is None or time.monotonic() < self._drawn_at + _REDRAW_SECONDS:
             return
         self._drawn_at = time.monotonic()
-        share, text = self._stage.share or 0.0, self._stage.name
+        share, waited = self._stage.share or 0.0, int(self._drawn_at - self._stage_began)
+        text = f"{self._stage.name}, {waited} s"
+        if self._stage is _STARTING and waited >= _USUAL_START_SECONDS:
+            text += "; the first start compiles it"
         if self._solving is not None and elapsed:
             share = elapsed / self._solving.options.time_limit
             text = f"{elapsed:.1f} s{self._bounds}"
@@ -80,7 +89,7 @@ class ProgressBar(Watcher):
         self._write(f"[{'#' * filled:.<{_CELLS}}] {text}"[: shutil.get_terminal_size().columns - 1])
 
     def _write(self, line: str) -> None:
-        if self._stream is not None and (line or self._width):
-            self._stream.write(f"\r{line:<{self._width}}" + "\r" * (not line))
+        if self._stream is not None and line != self._line:
+            self._stream.write(f"\r{line:<{len(self._line)}}" + "\r" * (not line))
             self._stream.flush()
-            self._width = len(line)
+            self._line = line
