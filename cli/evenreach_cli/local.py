@@ -1,13 +1,14 @@
 """Answers on this machine, with no service."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from evenreach.errors import Fault, InputError
 from evenreach.events import Start
 from evenreach.options import Request
 from evenreach.results.document import Result
+from evenreach.schemas.based_on import built_distances
+from evenreach.schemas.request import load_request
 from evenreach_cli.display.bounds import LiveBounds
 from evenreach_cli.inputs import Given
 from evenreach_cli.workplace import Change, Workplace, label
@@ -23,15 +24,12 @@ class ThisMachine(Workplace):
         raise InputError(Fault("based_on", "Only a service keeps jobs. Give its --url."))
 
     def answer(self, given: Given, changes: Sequence[Change] = ({},)) -> Iterator[Result | None]:
-        request = self.routed(given) if any(changes) else given.request
-        # All are built first, so that a fault in one shows before any time is spent.
-        problems = [
-            replace(request.problem, **each) if each else request.problem for each in changes
-        ]
         start = Start()
-        for problem, change in zip(problems, changes, strict=True):
+        for change in changes:
+            request = self._changed(given, change) if change else given.request
+            problem = request.problem
             with LiveBounds(problem.objective, problem.unit, label(change)) as bounds:
-                run = self.runner.run(replace(request, problem=problem), bounds, start)
+                run = self.runner.run(request, bounds, start)
             if run.result is not None:
                 yield run.result
             if run.trouble is not None:
@@ -46,3 +44,8 @@ class ThisMachine(Workplace):
             with LiveBounds() as stages:
                 self._routed = given, self.runner.prepare(given.request, stages).request
         return self._routed[1]
+
+    def _changed(self, given: Given, change: Change) -> Request:
+        """Loaded afresh, as a service would: what a field is by default can depend on the change."""
+        distances = built_distances(self.routed(given).problem)
+        return load_request({**given.document, **change, "distances": distances}, self.limits)

@@ -12,7 +12,10 @@ from evenreach_cli.main import build_app
 
 ROOT = Path(__file__).parents[2]
 PLANNING = (ROOT / "docs" / "planning.md").read_text(encoding="utf-8")
-REFERENCE = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")
+REFERENCE = "".join(
+    (ROOT / "docs" / page).read_text(encoding="utf-8")
+    for page in ("cli.md", "formats.md", "roads.md")
+)
 SESSIONS = re.findall(r"```console\n(.*?)```", PLANNING.replace("\\\n", " "), re.DOTALL)
 
 

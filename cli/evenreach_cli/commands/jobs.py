@@ -15,6 +15,7 @@ from evenreach.jobs.document import Job, JobStatus
 from evenreach_cli.display.jobs import show_job, show_jobs
 from evenreach_cli.display.plan import show_result
 from evenreach_cli.display.question import Question
+from evenreach_cli.display.simulation import show_simulation
 from evenreach_cli.display.terminal import note
 from evenreach_cli.exits import Exit, exit_for
 from evenreach_cli.flags import (
@@ -152,7 +153,8 @@ def _present_result(client: Client, job: Job, out: OutputFlags) -> None:
         raise typer.Exit(Exit.NO_PLAN)
 
     def show() -> None:
-        show_result(found, Question.of(client.request(job, distances=False)))
+        asked = Question.of(client.request(job, distances=False))
+        (show_simulation if found.simulation else show_result)(found, asked)
 
     def render(format_: str) -> bytes:
         return as_json(found) if format_ == "json" else client.report(job, cast(Any, format_))

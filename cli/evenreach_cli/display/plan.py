@@ -13,7 +13,6 @@ from evenreach_cli.display.verdict import show_verdict
 _WORST_USERS = 5
 _MOST_ROWS = 20
 _NEAREST = 3
-_UNSERVED = "unserved"
 
 
 def show_result(result: Result, asked: Question) -> None:
@@ -44,7 +43,7 @@ def _show_centers(summary: Summary, asked: Question) -> None:
             asked.site_names[center.id] + (f" (x{center.count})" if center.count > 1 else ""),
             *[center.id] * named,
             number(center.weight_served_first),
-            amount(center.worst_if_lost, asked.unit, none=_UNSERVED),
+            amount(center.worst_if_lost, asked.unit, none=asked.no_disutility),
         ]
         for center in summary.centers
     ]
@@ -62,7 +61,7 @@ def _show_worst_users(result: Result, asked: Question) -> None:
     rows = [
         [
             asked.user_names[user.id],
-            amount(user.disutility, asked.unit, none=_UNSERVED),
+            amount(user.disutility, asked.unit, none=asked.no_disutility),
             ", ".join(
                 f"{asked.site_names[center]} ({trip(distance)})"
                 for center, distance in zip(user.centers, user.distances[:_NEAREST], strict=False)
@@ -93,7 +92,10 @@ def _figures(summary: Summary, asked: Question) -> dict[str, str]:
     }
     return {
         "Centers": number(sum(center.count for center in summary.centers)),
-        **{name: amount(each, asked.unit, none=_UNSERVED) for name, each in disutilities.items()},
+        **{
+            name: amount(each, asked.unit, none=asked.no_disutility)
+            for name, each in disutilities.items()
+        },
         "Gini coefficient": number(summary.gini, 2),
         **{
             f"{whom} with a center within {given(each.distance, asked.unit)}": percent(each.share)
@@ -115,7 +117,9 @@ def _show_zones(summary: Summary, comparison: Comparison | None, asked: Question
             columns["Coverage today"] = [percent(zone.coverage) for zone in today]
         columns["Coverage"] = [percent(zone.coverage) for zone in zones]
     columns["Mean"] = [amount(zone.mean_disutility, asked.unit) for zone in zones]
-    columns["Worst"] = [amount(zone.worst_disutility, asked.unit, none=_UNSERVED) for zone in zones]
+    columns["Worst"] = [
+        amount(zone.worst_disutility, asked.unit, none=asked.no_disutility) for zone in zones
+    ]
     rows = list(zip(*columns.values(), strict=True))
     show_table([*columns], rows[:_MOST_ROWS], "l" + "r" * (len(columns) - 1))
     _count_the_rest(len(rows))
@@ -144,7 +148,10 @@ def _show_unserved(result: Result, asked: Question) -> None:
         _MOST_ROWS, result.unserved, key=lambda user: user.best_disutility or math.inf
     )
     rows = [
-        [asked.user_names[user.id], figure(user.best_disutility, asked.unit, none=_UNSERVED)]
+        [
+            asked.user_names[user.id],
+            figure(user.best_disutility, asked.unit, none=asked.no_disutility),
+        ]
         for user in worst
     ]
     show_table(["Cannot be served", "Best possible"], rows, "lr")

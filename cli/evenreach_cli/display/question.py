@@ -38,7 +38,8 @@ class Question:
         ]
         if (relocations := document.get("max_relocations")) is not None:
             limits.append(f"at most {counted(relocations, 'relocation')}")
-        weighing = f"q = [{', '.join(map(number, document.get('q', ())))}]"
+        q = [number(weight, 4) for weight in document.get("q", ())]
+        weighing = f"q = [{', '.join(q)}]"
         if (busy := document.get("busy_fraction")) is not None:
             weighing = f"busy fraction {given(busy)}"
         targets = {user.get("target", document.get("target")) for user in users}
@@ -46,7 +47,7 @@ class Question:
             objective=document["objective"].lower(),
             p=document.get("p"),
             weighing=weighing + " normalised" * (document.get("normalize_q") is True),
-            counts_backup=busy is not None or len(document.get("q", ())) > 1,
+            counts_backup=busy is not None or len(q) > 1,
             unit=unit,
             max_disutility=document.get("max_disutility"),
             min_coverage=document.get("min_coverage"),
@@ -67,6 +68,11 @@ class Question:
         """With q it is no longer the plain share of people in reach, and must not read as that."""
         name = "Expected coverage" if self.counts_backup else "Coverage"
         return f"{name} within {self.target}"
+
+    @property
+    def no_disutility(self) -> str:
+        """What stands for the disutility of a user who has fewer centers than q counts."""
+        return "too few centers" if self.counts_backup else "unserved"
 
     @property
     def limits(self) -> list[str]:

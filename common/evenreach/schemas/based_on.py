@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from evenreach.distances import Matrix, Metric, Network
+from evenreach.distances import Distances, Matrix, Metric
 from evenreach.errors import Fault, InputError, name_some
 from evenreach.numbers import Floats, Ints
 from evenreach.options import JobKind, Request
 from evenreach.places import Place
 from evenreach.problem import Problem
-from evenreach.roads import RoadMap
 from evenreach.schemas.form import without_superseded
 from evenreach.schemas.limits import Limits
 from evenreach.schemas.places import load_places
@@ -45,32 +44,32 @@ def rebase(
     document = {name: value for name, value in document.items() if value is not None}
     document.pop("based_on", None)
     if "distances" not in document:
-        document["distances"] = _distances_for(problem, document, given, limits)
+        moved = given.keys() & {"sites", "users"}
+        distances = _for_new_places(problem, document, limits) if moved else None
+        document["distances"] = built_distances(problem, distances)
     return document
 
 
-def _distances_for(
-    problem: Problem, document: Mapping[str, Any], given: Mapping[str, Any], limits: Limits
-) -> dict[str, Any]:
+def built_distances(problem: Problem, distances: Distances | None = None) -> dict[str, Any]:
+    """A document's `distances` that hand over the problem's own, or these, with no copy made."""
+    distances = distances or problem.distances
     unit = {"unit": problem.input_unit} if problem.input_unit else {}
-    distances = problem.distances
     if isinstance(distances, Metric):
         return {"metric": distances.kind, **unit}
-    if isinstance(distances, Network | RoadMap):
-        return {"roads": distances, **unit}
-    values = distances.values
-    if given.keys() & {"sites", "users"}:
-        check_sizes(document, limits)
-        sites, users = (load_places(role, document.get(role)) for role in ("sites", "users"))
-        check_counts("sites", len(sites or users), len(users), limits)
-        if distances.roads is None:
-            rows = _by_id("sites", problem.sites, sites)
-            values = values[np.ix_(rows, _by_id("users", problem.users, users))]
-        elif (known := _known_paths(problem, distances, sites or users, users)) is None:
-            return {"roads": distances.roads, **unit}
-        else:
-            values = known
-    return {"roads": Matrix(values, distances.roads), **unit}
+    return {"roads": distances, **unit}
+
+
+def _for_new_places(problem: Problem, document: Mapping[str, Any], limits: Limits) -> Distances:
+    if not isinstance(matrix := problem.distances, Matrix):
+        return matrix
+    check_sizes(document, limits)
+    sites, users = (load_places(role, document.get(role)) for role in ("sites", "users"))
+    check_counts("sites", len(sites or users), len(users), limits)
+    if matrix.roads is None:
+        cells = np.ix_(_by_id("sites", problem.sites, sites), _by_id("users", problem.users, users))
+        return Matrix(matrix.values[cells])
+    known = _known_paths(problem, matrix, sites or users, users)
+    return matrix.roads if known is None else Matrix(known, matrix.roads)
 
 
 def _by_id(role: str, earlier: Sequence[Place], places: Sequence[Place]) -> Ints:
