@@ -50,7 +50,7 @@ def announce(given: Given, out: OutputFlags, sweep: Sweep | None = None) -> Ques
             # Raises now, and not after the solve, if the places have no coordinates.
             empty = build_result(request.problem, request.options, Progress(), 0, final=False)
             FORMATS["geojson"].write(Study(request, empty))
-    note(asked.describe(sweep))
+    note(asked.describe(sweep, solving=given.draft.kind == "solve"))
     return asked
 
 

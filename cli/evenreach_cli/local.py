@@ -46,6 +46,6 @@ class ThisMachine(Workplace):
         return self._routed[1]
 
     def _changed(self, given: Given, change: Change) -> Request:
-        """Loaded afresh, as a service would: what a field is by default can depend on the change."""
+        """Loaded afresh, as a service would: a field's default can depend on the change."""
         distances = built_distances(self.routed(given).problem)
         return load_request({**given.document, **change, "distances": distances}, self.limits)

@@ -31,6 +31,13 @@ def busy_weights(busy_fraction: float, r: int) -> tuple[float, ...]:
     return tuple(tidy(float((1 - busy) * busy**rank)) for rank in range(r))
 
 
+def roads_of(distances: Distances) -> Network | RoadMap | None:
+    """What the distances are shortest paths on, whether or not those have been found."""
+    if isinstance(distances, Matrix):
+        return distances.roads
+    return None if isinstance(distances, Metric) else distances
+
+
 def network_paths(
     roads: Network | RoadMap, origins: Sequence[Place], destinations: Sequence[Place]
 ) -> Floats:
@@ -158,10 +165,7 @@ class Problem:
 
     @property
     def roads(self) -> Network | RoadMap | None:
-        """What the distances are shortest paths on, whether or not those have been found."""
-        if isinstance(self.distances, Matrix):
-            return self.distances.roads
-        return None if isinstance(self.distances, Metric) else self.distances
+        return roads_of(self.distances)
 
     @property
     def travel_kind(self) -> Travel:

@@ -83,7 +83,7 @@ class Question:
             limits.append(f"at least {given_percent(self.min_coverage)} {self.coverage.lower()}")
         return limits
 
-    def describe(self, sweep: Sweep | None = None) -> str:
+    def describe(self, sweep: Sweep | None = None, *, solving: bool = True) -> str:
         parts = [counted(len(self.site_names), "site"), counted(len(self.user_names), "user")]
         span = f"{sweep.values[0]:g} to {sweep.values[-1]:g}" if sweep and sweep.values else ""
         limits = self.limits
@@ -92,5 +92,5 @@ class Question:
         if sweep and sweep.field == "max_disutility":
             caps = f"caps from {span or 'the fairest plan on'}"
             limits = [*replace(self, max_disutility=None).limits, caps]
-        parts += [self.weighing, self.objective, *limits]
+        parts += [self.weighing, *[self.objective] * solving, *limits]
         return f"Problem: {', '.join(parts)}." + f" Figures are in {self.unit}." * bool(self.unit)

@@ -9,7 +9,7 @@ from evenreach.distances import Matrix, Metric, Network
 from evenreach.errors import Fault, InputError, name_some
 from evenreach.options import JobKind, Options, Request
 from evenreach.places import Site, SiteStatus, User
-from evenreach.problem import Problem
+from evenreach.problem import Problem, roads_of
 from evenreach.roads import RoadMap
 from evenreach.schemas.distances import dump_distances
 from evenreach.schemas.limits import DEFAULT_LIMITS, Limits
@@ -64,7 +64,8 @@ def check_fields(document: object, limits: Limits, *, kind: JobKind) -> dict[str
     """The fields, each valid and all going together."""
     data = load_fields(document, limits)
     data["r"] = data["r"] or default_r(data, limits)
-    timed_map = isinstance(data["distances"], RoadMap) and data["distances"].unit == "seconds"
+    roads = roads_of(data["distances"])
+    timed_map = isinstance(roads, RoadMap) and roads.unit == "seconds"
     if data["unit"] is None and (data["speed"] or timed_map):
         data["unit"] = "minutes"
     faults = list(option_faults(data, limits, evaluation=kind != "solve"))
@@ -106,8 +107,7 @@ def _build_problem(data: Mapping[str, Any]) -> Problem:
         if distances.roads is None:
             sites = sites or tuple(Site(str(row + 1)) for row in range(rows))
     sites = sites or tuple(Site(u.id, u.name, u.lat, u.lon, u.x, u.y, u.node) for u in users)
-    roads = distances.roads if isinstance(distances, Matrix) else distances
-    if isinstance(roads, Network):
+    if isinstance(roads := roads_of(distances), Network):
         sites, users = roads.with_nodes(sites or ()), roads.with_nodes(users or ())
     q = given_q = weights(data)
     if data["normalize_q"]:
