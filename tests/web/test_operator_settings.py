@@ -62,8 +62,8 @@ def test_the_page_asks_for_a_key_and_uses_it_everywhere(browser, guarded):
 
         visit.press("Forget key")
         give_key(visit, "other-key")
-        page.get_by_role("link", name="Jobs").click()
-        expect(page.get_by_text("No jobs here yet")).to_be_visible()
+        page.get_by_role("link", name="Scenarios").click()
+        expect(page.get_by_text("No scenarios here yet")).to_be_visible()
 
 
 def test_the_operators_tiles_are_shown_with_their_credit(browser, guarded, tile_origin):

@@ -14,17 +14,17 @@ FEWEST = {"objective": "fewest_centers", "p": None}
     [
         (
             {"objective": "lexicographic", "p": 2},
-            "Worst served: Alton, at 2. No plan with 2 centers does better, comparing the worst "
-            "served first, then the next, down to the last.",
+            "Worst served: Alton, at 2. On these sites, no plan with 2 vehicles does better, "
+            "comparing the worst served first, then the next, down to the last.",
         ),
         (
             {"objective": "minsum", "max_disutility": 9},
-            "Mean disutility: 2.4, a weighted sum of 24. "
-            "No plan with 1 center and no user above 9 has a lower mean.",
+            "The average trip is 2.4. On these sites, "
+            "no plan with 1 vehicle and no place above 9 has a lower average.",
         ),
         (
             FEWEST | {"max_disutility": 2},
-            "2 centers keep every user at 2 or better. No plan does it with fewer.",
+            "2 vehicles keep every place within 2. On these sites, no plan does it with fewer.",
         ),
     ],
     ids=["lexicographic", "minsum", "fewest_centers"],
@@ -40,24 +40,30 @@ def test_an_unproven_result_claims_only_what_is_proven(visit):
 
     def claim(objective, **result):
         study = {
-            "request": {"objective": objective, "p": 5, "max_disutility": 9, "time_limit": 60},
+            "request": {"objective": objective, "p": 5, "time_limit": 60},
             "result": {"final": True, "outcome": "feasible", "objective": 20, "summary": {}}
             | result,
             "hasPlan": True,
             "users": [{}] * 30,
+            "totalWeight": 30,
             "sites": [],
             "worstUsers": [],
         }
-        script = """async (study) =>
-            (await import("/assets/js/job/verdict.js")).verdict({}, study).claim"""
-        return visit.page.evaluate(script, study)
+        script = """async (study) => {
+            const { termsOf } = await import("/assets/js/terms.js");
+            const { verdict } = await import("/assets/js/job/verdict.js");
+            return verdict({ kind: "solve" }, { ...study, terms: termsOf(study, "minutes") }).claim;
+        }"""
+        return visit.page.evaluate(script, study).replace("\xa0", " ")
 
     assert claim("minmax", lower_bound=19.999, gap=0.00005) == (
         "The best plan could be up to 0.1% better: "
-        "no plan with 5 centers has a worst case below 19.99."
+        "no plan with 5 vehicles has a worst case below 19.9 min."
     )
     assert claim("minmax", lower_bound=None).startswith("Nothing is proven")
-    assert "a sum below 15." in claim("minsum", lower_bound=15, gap=0.25)
+    assert claim("max_coverage", upper_bound=0.90001).endswith("reaches more than 90.1%.")
+    assert claim("max_coverage", upper_bound=1).startswith("Nothing is proven")
+    assert "an average below 0.5 min." in claim("minsum", lower_bound=15, gap=0.25)
     assert claim("fewest_centers", lower_bound=17, gap=0.15).endswith("fewer than 17.")
     assert "up to 5% better" in claim("lexicographic", lower_bound=19, gap=0.05, proven_values=0)
     closed = {"lower_bound": 20, "gap": 0}
@@ -68,7 +74,7 @@ def test_an_unproven_result_claims_only_what_is_proven(visit):
 def test_an_impossible_question_names_who_cannot_be_served(visit):
     request = ROAD | FEWEST | {"max_disutility": 3, "sites": [{"id": "s", "x": 1, "y": 0}]}
     visit.open_job({name: value for name, value in request.items() if value})
-    visit.expect_answer("Proven impossible", re.compile("1 user would stay above 3.$"))
+    visit.expect_answer("Proven impossible", re.compile("1 place would stay above 3.$"))
     expect(visit.page.locator("#unserved td")).to_have_text(["Dale", "10"])
     expect(visit.page.locator("#again")).to_be_visible()
 
@@ -76,7 +82,8 @@ def test_an_impossible_question_names_who_cannot_be_served(visit):
 def test_too_few_centers_to_reach_everyone_gives_the_reason(visit):
     visit.open_job({"distances": {"matrix": [[1, None], [None, 1]]}, "p": 1})
     visit.expect_answer("Proven impossible")
-    expect(visit.page.locator("#sentence")).to_contain_text(visit.result()["reason"])
+    expect(visit.page.locator("#sentence")).to_contain_text("Raise “Vehicles”")
+    expect(visit.page.locator("#sentence")).not_to_contain_text(re.compile("center|user"))
 
 
 def test_a_fault_found_by_the_worker_is_shown(visit):
@@ -84,7 +91,7 @@ def test_a_fault_found_by_the_worker_is_shown(visit):
     places = {"sites": [{"id": "a"}], "users": [{"id": "b"}, {"id": "d"}]}
     visit.open_job(places | {"distances": {"network": {"edges": edges}}, "p": 1})
     visit.expect_answer("Failed", re.compile("^The input has a fault"))
-    expect(visit.page.locator("#remarks")).to_contain_text("User 'd'")
+    expect(visit.page.locator("#remarks")).to_contain_text("Place 'd'")
 
 
 def test_names_full_of_markup_stay_text(visit):
@@ -103,13 +110,13 @@ def test_names_full_of_markup_stay_text(visit):
         }
     )
     visit.expect_answer("Proven best")
-    visit.press("Forbid")
+    visit.press("Never use")
     page.locator("#map").hover()
     for part in ("#title", "#sentence", "#selection", "#comparison", "#places", "#rules", ".tip"):
         expect(page.locator(part)).to_contain_text(MARKUP)
     expect(page.locator("#warnings")).to_contain_text("At distance 0 from every site")
     expect(page.locator("main :is(img, script)")).to_have_count(0)
-    page.get_by_role("link", name="Jobs").click()
+    page.get_by_role("link", name="Scenarios").click()
     expect(page.locator("#list a").first).to_have_text(MARKUP)
 
 
@@ -117,8 +124,9 @@ def test_five_thousand_users_are_sorted_found_and_selected_by_keyboard(visit):
     page = visit.page
     visit.open_job(scattered(5000, 20) | {"gap": 1})
     visit.expect_answer("Not proven")
+    visit.press("Places 5,000")
     expect(page.locator("#places .pager")).to_contain_text("1–12 of 5,000")
-    page.get_by_role("button", name="User", exact=True).press("Enter")
+    page.get_by_role("button", name="Place", exact=True).press("Enter")
     expect(visit.first_column()).to_have_text([f"u{n}" for n in range(12)])
     page.keyboard.press("Enter")
     expect(visit.first_column().first).to_have_text("u4999")
@@ -128,4 +136,17 @@ def test_five_thousand_users_are_sorted_found_and_selected_by_keyboard(visit):
     visit.first_column().get_by_role("button").press("Enter")
     centers = visit.result()["users"][4321]["centers"]
     expect(page.locator("#selection li button")).to_have_text(centers)
-    assert page.locator("main *").count() < 1000
+    assert page.locator("main *").count() < 1500
+
+
+def test_the_services_messages_come_in_the_pages_words(visit):
+    visit.page.goto("/")
+    script = "async (text) => (await import('/assets/js/words.js')).plainWords(text)"
+    for given, shown in {
+        "Raise max_relocations or p.": "Raise “Most moves from today” or “Vehicles”.",
+        "Its centers don't reach user 'user p'.": "Its vehicles don't reach place 'user p'.",
+        "In users.csv, give --rows users (field rows).": "In users.csv, give “Rows” = places.",
+        "Set --no-directed (field directed=false).": "Set “Directed” = no.",
+        "The column travel_time is blank.": "The column travel_time is blank.",
+    }.items():
+        assert visit.page.evaluate(script, given) == shown

@@ -1,99 +1,146 @@
+"""From the first question and the planner's files to an answer."""
+
 import csv
 import json
-import re
+from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.web.visit import ROAD
+from tests.web.visit import ROAD, TOWNS, begins
 
 MATRIX = "site,a,b,c\nnorth,4,9,5\nsouth,7,1,8\neast,6,2,3\n"
+KM_IN_DEGREES = 1 / 111.2
+VALLEY_FILE = "name,lat,lon,Souls,zone\n" + "".join(
+    f"{name},{47 + km * KM_IN_DEGREES:.5f},9.5,{people},{zone}\n"
+    for name, km, people, zone in TOWNS
+)
 
 
-def start_with(visit, name, text, p=None):
-    visit.page.goto("/")
-    visit.choose_file("distances", name, text)
-    if p is not None:
-        visit.page.get_by_label("Number of centers").fill(p)
-
-
-def test_the_example_is_solved_in_one_click_and_downloads(visit):
+def test_the_example_is_solved_in_one_click_and_fits_a_phone(visit):
     page = visit.page
+    page.set_viewport_size({"width": 340, "height": 700})
     page.goto("/")
     visit.press("Try the example")
-    visit.expect_answer("Proven best", re.compile("No plan with 12 centers does better.$"))
+    visit.expect_answer("Proven best")
     result = visit.result()
-    worst = max(result["users"], key=lambda user: user["disutility"])
-    expect(page.locator("#sentence")).to_contain_text(worst["name"])
-    expect(page.locator("#sentence")).to_contain_text(f"at {round(result['objective'], 2):g}.")
-    expect(page.locator("#selection li")).to_have_count(3)
-    for canvas in ("#map", "#curve", "#bounds"):
+    expect(page.locator("#sentence")).to_have_text(
+        f"{result['objective']:.1%} of people are reached within 9 min. "
+        "On these sites, no plan with 12 vehicles reaches more."
+    )
+    for canvas in ("#map", "#curve"):
         expect(page.locator(f"{canvas} canvas")).to_be_visible()
+    expect(page.locator("html")).to_have_js_property("scrollWidth", 340)
+    assert page.locator("#next").bounding_box()["y"] < page.locator("#map").bounding_box()["y"]
 
     assert json.loads(visit.download("JSON")) == result
     assert json.loads(visit.download("GeoJSON"))["type"] == "FeatureCollection"
     rows = csv.DictReader(visit.download("CSV").splitlines())
     assert [row["id"] for row in rows] == [user["id"] for user in result["users"]]
 
-    page.set_viewport_size({"width": 340, "height": 700})
-    expect(page.locator("html")).to_have_js_property("scrollWidth", 340)
 
-
-def test_an_upload_without_coordinates_gives_a_complete_page(visit):
+def test_the_fewest_vehicles_for_90_percent_in_9_minutes_then_urban_8_and_rural_15(visit):
     page = visit.page
-    start_with(visit, "times.csv", MATRIX, p="2")
-    page.get_by_label("Weights (q)").fill("1; 0,5")
-    expect(page.locator("#backup-words")).to_contain_text("+ 0.5 × that from the 2nd")
-    visit.press("Solve")
-    visit.expect_answer("Proven best", "Worst served: a, at 7. No plan with 2 centers does better.")
-    expect(page.locator("#read")).to_contain_text("3 sites")
-    expect(page.locator("#where")).to_be_hidden()
-    expect(page.locator("#curve canvas")).to_be_visible()
-    expect(page.locator("#places-table tbody tr").first).to_have_text(
-        re.compile(r"north \(4\)east \(6\)$")
+    visit.start_with("How many are needed?", "valley.csv", VALLEY_FILE)
+    expect(page.locator("#found")).to_contain_text("5 places to serve")
+    expect(page.locator("#preview canvas")).to_be_visible()
+    visit.field("Use of the column Souls").select_option("People or calls")
+    visit.field("Target").fill("9")
+    visit.press("Find the fewest vehicles")
+    visit.expect_answer(
+        "Proven best",
+        "2 vehicles reach 90% of people within 9 min. On these sites, no plan does it with fewer.",
     )
-    expect(page.locator("#downloads button")).to_have_text(["CSV", "JSON"])
+    expect(visit.row("#zones", "rural").nth(1)).to_have_text("50.0%")
+
+    page.get_by_label("Target in urban").fill("8")
+    page.get_by_label("Target in rural").fill("15")
+    visit.field("Share to reach in time").fill("95")
+    visit.press("Find the fewest vehicles")
+    visit.expect_answer("Proven best", begins("2 vehicles reach 95% of people within their target"))
+    expect(visit.row("#zones", "rural").nth(1)).to_have_text("80.0%")
+    assert [user["target"] for user in visit.request()["users"]] == [8, 15, 8, 15, 15]
+
+
+def test_the_template_reads_as_it_is_and_today_is_scored(visit):
+    page = visit.page
+    page.goto("/")
+    with page.expect_download() as started:
+        page.get_by_role("link", name="template workbook").click()
+    visit.start_with("How good is today?", "mine.xlsx", Path(started.value.path()).read_bytes())
+    expect(page.locator("#found")).to_have_text(begins("Read: 14 places to serve, and 6 sites"))
+    expect(page.locator("#findings :is(.notice, .unused)")).to_have_count(0)
+    expect(page.get_by_label("Target in rural")).to_have_value("15")
+    visit.field("Vehicles are busy").fill("30")
+    visit.press("Score today's plan")
+    visit.expect_answer("Today")
+    expect(page.locator("#sentence")).to_contain_text("This scores today's plan of 3 vehicles")
+    request = visit.request()
+    assert (request["q"], request["normalize_q"]) == ([0.7, 0.21, 0.063], True)
+    expect(visit.field("Vehicles are busy")).to_have_value("30")
+
+
+def test_a_table_without_coordinates_asks_for_its_unit_and_for_today(visit):
+    page = visit.page
+    visit.start_with("How good is today?", "times.csv", MATRIX)
+    visit.press("Score today's plan")
+    expect(visit.fault("input_unit")).to_contain_text("so that every figure has its unit")
+    visit.field("The numbers in the file are").select_option("hours")
+    visit.press("Score today's plan")
+    expect(visit.fault("current")).to_have_text("Say where the vehicles stand today.")
+    visit.press("Put one at every site")
+    expect(visit.field("Vehicles today")).to_have_value("north, south, east")
+    visit.press("Score today's plan")
+    visit.expect_answer("Today", begins("Worst served: a, at 240.0 min."))
+    expect(page.locator("#map")).to_be_hidden()
+    visit.press("Close north")
+    visit.expect_answer("What-if", begins("Worst served: a, at 360.0 min."))
 
 
 def test_faults_stand_beside_their_fields_and_nothing_is_lost(visit):
     page = visit.page
     visit.tolerate("status of 422")
-    page.goto("/")
-    visit.press("Solve")
-    expect(visit.fault("distances")).to_have_text("Choose a file first.")
-
-    start_with(visit, "times.csv", MATRIX.replace("8", "<b>far</b>"), p="many")
-    visit.press("Solve")
-    expect(visit.fault("distances")).to_contain_text("<b>far</b>")
-    expect(page.locator("#distances")).to_be_focused()
-
+    visit.start_with("Where should", "times.csv", MATRIX.replace("8", "<b>far</b>"))
+    expect(page.locator("#questions")).to_contain_text("<b>far</b>")
     visit.choose_file("distances", "times.csv", MATRIX)
-    visit.press("Solve")
+    visit.field("The numbers in the file are").select_option("something else")
+    visit.field("Aim").select_option("Help the worst served")
+    visit.field("Vehicles").fill("many")
+    visit.press("Find the best plan")
     expect(visit.fault("p")).to_contain_text("'many' is not a number")
-    expect(visit.fault("distances")).to_have_count(0)
 
-    page.get_by_label("Number of centers").fill("1")
+    visit.unfold("For experts")
+    visit.field("Backup weights (q)").fill("1; 0,25")
+    visit.field("Vehicles").fill("2")
     page.keyboard.press("Enter")
-    visit.expect_answer("Proven best", "Worst served: a, at 6. No plan with 1 center does better.")
+    visit.expect_answer("Proven best", begins("Worst served: a, at 4.4."))
+    expect(page.locator("#remarks")).to_contain_text("0.8 × the nearest + 0.2 × the 2nd")
     page.go_back()
     expect(page.locator(".chosen").first).to_contain_text("times.csv")
 
 
-def test_an_ambiguous_file_brings_out_the_option_that_settles_it(visit):
-    visit.tolerate("status of 422")
+def test_an_ambiguous_file_is_settled_with_a_click(visit):
     table = "origin,destination,minutes,km\nn,a,4,30\nn,b,9,10\ns,a,7,20\ns,b,1,50\n"
-    start_with(visit, "pairs.csv", table, p="1")
-    visit.press("Solve")
-    expect(visit.fault("distances")).to_contain_text("“Cost column”")
-    expect(visit.fault("distances")).not_to_contain_text("--")
-    visit.page.locator("#asked").get_by_label("Cost column").fill("km")
-    visit.press("Solve")
-    visit.expect_answer("Proven best", re.compile("^Worst served: a, at 30\\."))
+    visit.start_with("Where should", "pairs.csv", table)
+    questions = visit.page.locator("#questions")
+    expect(questions).to_contain_text("minutes")
+    expect(questions).not_to_contain_text("--")
+    visit.field("Aim").select_option("Help the worst served")
+    visit.field("Vehicles").fill("1")
+    visit.press("Find the best plan")
+    expect(visit.fault("questions")).to_have_text("Settle this before you go on.")
+    questions.get_by_role("button", name="km").click()
+    expect(questions).to_be_hidden()
+    visit.field("The numbers in the file are").select_option("kilometres")
+    visit.field("Average speed").clear()
+    visit.press("Find the best plan")
+    visit.expect_answer("Proven best", begins("Worst served: a, at 30.0 km."))
 
 
 def test_a_request_file_brings_its_own_question(visit):
-    start_with(visit, "road.json", json.dumps(ROAD | {"p": 2, "busy_fraction": 0.5, "r": 2}))
-    expect(visit.page.get_by_label("Share of time busy")).to_have_value("0.5")
-    visit.press("Solve")
+    request = ROAD | {"p": 2, "busy_fraction": 0.5, "r": 2}
+    visit.start_with("How many are needed?", "road.json", json.dumps(request))
+    expect(visit.field("Vehicles are busy")).to_have_value("50")
+    visit.press("Find the best plan")
     visit.expect_answer("Proven best")
-    request = visit.http.get(f"/v1/jobs/{visit.job_id}/request").json()
-    assert (request["p"], request["q"]) == (2, [0.5, 0.25])
+    solved = visit.request()
+    assert (solved["p"], solved["q"], solved.get("normalize_q")) == (2, [0.5, 0.25], None)

@@ -11,7 +11,7 @@ def test_a_solve_survives_a_reload_and_a_lost_connection_and_stop_keeps_its_plan
     visit.expect_answer("Solving", re.compile("^Best so far.*could be up to"))
     page.reload()
     visit.expect_answer("Solving", re.compile("^Best so far"))
-    expect(page.locator("#answer + #progress canvas")).to_be_visible()
+    expect(page.locator("#meanwhile canvas")).to_be_visible()
 
     visit.tolerate("ERR_INTERNET_DISCONNECTED")
     visit.context.set_offline(True)
@@ -38,10 +38,10 @@ def test_a_queued_job_can_be_stopped_found_in_the_list_and_deleted(visit):
     page.locator("#stop").click()
     visit.expect_answer("Stopped", re.compile("^Stopped before a plan was found"))
 
-    page.get_by_role("link", name="Jobs").click()
-    page.get_by_label("Show jobs by status").select_option("Solving")
-    expect(page.locator("#list .badge")).to_have_text(["Solving"])
-    page.get_by_label("Show jobs by status").select_option("Stopped")
+    page.get_by_role("link", name="Scenarios").click()
+    page.get_by_label("Show scenarios by status").select_option("Running")
+    expect(page.locator("#list .badge")).to_have_text(["Running"])
+    page.get_by_label("Show scenarios by status").select_option("Stopped")
     expect(page.locator("#list li").first).to_contain_text("Second in line")
     page.on("dialog", lambda dialog: dialog.accept())
     visit.press("Delete Second in line")
@@ -49,13 +49,14 @@ def test_a_queued_job_can_be_stopped_found_in_the_list_and_deleted(visit):
 
     visit.tolerate("status of 404")
     page.goto(link)
-    expect(page.get_by_role("heading")).to_have_text("This job is not here")
+    expect(page.get_by_role("heading")).to_have_text("This scenario is not here")
 
 
 def test_a_bisection_shows_its_steps(visit):
     visit.open_job(ROAD | {"p": 2, "q": [1, 0.5], "method": "ra_bg"})
     visit.expect_answer("Proven best")
     steps = visit.result()["steps"]
+    visit.unfold("How the search closed in")
     visit.page.locator("#steps summary").click()
     assert steps
     expect(visit.page.locator("#steps td:nth-child(5)")).to_have_text([s["model"] for s in steps])

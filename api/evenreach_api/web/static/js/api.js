@@ -1,5 +1,6 @@
 // The service's public routes. Paths are relative, so that the page works under a path prefix.
 
+import { sleep } from "./dom.js";
 import { askForKey, storedKey } from "./key.js";
 
 /** `status` is 0 when there was no answer. `faults` are the field faults of a 422. */
@@ -39,17 +40,41 @@ async function call(path, { headers, ...options } = {}, read = "json") {
   throw new ApiError(response.status, message, problem.errors);
 }
 
+/** `content` is a form with files, or a document to send as JSON. */
+function send(method, path, content, { headers, ...options } = {}, read = "json") {
+  const isForm = content instanceof FormData;
+  const type = !isForm && { "Content-Type": "application/json" };
+  const body = isForm ? content : JSON.stringify(content);
+  return call(path, { method, body, headers: { ...headers, ...type }, ...options }, read);
+}
+
 export const getConfig = () => call("config");
 export const getExample = () => call("example");
 export const listJobs = (query, signal) => call(`jobs?${new URLSearchParams(query)}`, { signal });
 
-export const submitFiles = (body) => call("jobs", { method: "POST", body });
-export const submitRequest = (request) =>
-  call("jobs", {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(request),
-  });
+export const readFiles = (form, signal) => send("POST", "readings", form, { signal });
+export const submitJob = (content) => send("POST", "jobs", content);
+export const submitSimulation = (content) => send("POST", "simulations", content);
+
+/** An evaluation that is stored as a job, so that it has a link and a name. */
+export const submitEvaluation = (content) =>
+  send("POST", "evaluations", content, { headers: { Prefer: "respond-async" } });
+
+/** The result for a given plan. Nothing stays in the service. */
+export async function evaluate(request, signal) {
+  const answer = await send("POST", "evaluations", request, { signal });
+  if (answer.outcome) return answer;
+  const routes = jobRoutes(answer.id, signal);
+  try {
+    await untilEnded(answer.id, signal);
+    return await routes.result();
+  } finally {
+    routes.remove().catch(() => {});
+  }
+}
+
+export const evaluationReport = (request, format) =>
+  send("POST", `evaluations?format=${format}`, request, {}, "blob");
 
 /** One job's routes. Aborting the signal drops the reads that are under way. */
 export function jobRoutes(id, signal) {
@@ -58,9 +83,29 @@ export function jobRoutes(id, signal) {
     job: () => call(path, { signal }),
     events: async (after) => (await call(`${path}/events?after=${after}`, { signal })).events,
     result: () => call(`${path}/result`, { signal }),
-    request: (distances) => call(`${path}/request?distances=${distances}`, { signal }),
+    request: () => call(`${path}/request?distances=false`, { signal }),
+    roads: () => call(`${path}/roads`, { signal }),
     report: (format) => call(`${path}/result?format=${format}`, {}, "blob"),
+    change: (fields) => send("PATCH", path, fields),
     cancel: () => call(`${path}/cancel`, { method: "POST" }),
     remove: () => call(path, { method: "DELETE" }, "text"),
   };
+}
+
+export const hasEnded = (job) => !["queued", "running"].includes(job.status);
+
+/** Of the two bounds, the best plan is the lower one only for coverage. */
+export const hasPlan = ({ objective, bounds }) =>
+  bounds[objective === "max_coverage" ? "lower" : "upper"] != null;
+
+export async function untilEnded(id, signal = new AbortController().signal) {
+  for (let pause = 100; ; pause = Math.min(pause * 1.5, 1500)) {
+    try {
+      const job = await jobRoutes(id, signal).job();
+      if (hasEnded(job)) return job;
+    } catch (error) {
+      if (!error.passing) throw error;
+    }
+    await sleep(pause, signal);
+  }
 }

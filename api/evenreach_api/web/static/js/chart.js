@@ -55,6 +55,17 @@ export function createChart(box, signal, { x, y, ...options }, data) {
   return chart;
 }
 
+/** Returns draw(options, data), which replaces the box's chart with a new one. */
+export function chartSlot(box, signal) {
+  let shown = new AbortController();
+  signal.addEventListener("abort", () => shown.abort());
+  return (options, data) => {
+    shown.abort();
+    shown = new AbortController();
+    return createChart(box, shown.signal, options, data);
+  };
+}
+
 export const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) =>
   [1, 2, 5].map((n) => n * 10 ** power),
 );

@@ -17,6 +17,26 @@ export function h(tagAndClasses, attributes = {}, ...children) {
 export const button = (label, onclick, attributes = {}) =>
   h("button", { type: "button", onclick, ...attributes }, label);
 
+export const linkButton = (label, onclick, key) =>
+  button(label, onclick, { class: "link", "data-key": key });
+
+export const option = (value, words, chosen) =>
+  h("option", { value, selected: value === chosen }, words);
+
+/** A row of buttons of which one is pressed. `choices` are [value, label]. */
+export const segments = (choices, chosen, choose) =>
+  choices.map(([value, label]) =>
+    button(label, () => choose(value), {
+      "aria-pressed": String(value === chosen),
+      "data-key": value,
+    }),
+  );
+
+/** An entry of a <dl>. */
+export const fact = (label, ...value) => h("div", {}, h("dt", {}, label), h("dd", {}, value));
+
+export const quiet = (text) => h("span.quiet", {}, text);
+
 /** Replace an element's children. Keyboard focus passes to the new child with the same data-key. */
 export function fill(element, ...children) {
   const focused = element.contains(document.activeElement) && document.activeElement.dataset.key;

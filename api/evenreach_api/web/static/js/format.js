@@ -2,7 +2,7 @@
 
 const formatter = (options) => new Intl.NumberFormat("en", options).format;
 
-function rounded(roundingMode) {
+export function rounded(roundingMode) {
   const large = formatter({ maximumFractionDigits: 2, roundingMode });
   const small = formatter({ maximumSignificantDigits: 3, roundingMode });
   const tiny = formatter({ maximumSignificantDigits: 3, notation: "scientific", roundingMode });
@@ -17,10 +17,19 @@ function rounded(roundingMode) {
 export const number = rounded("halfExpand");
 export const exact = formatter({ maximumSignificantDigits: 15 });
 export const percent = formatter({ style: "percent", maximumFractionDigits: 1 });
+export const exactPercent = formatter({ style: "percent", maximumSignificantDigits: 12 });
+
+const oneDecimal = formatter({ style: "percent", minimumFractionDigits: 1 });
+
+/** A share that was reached. Only all reads as 100%, and only none as 0%. */
+export function reached(share) {
+  if (share == null) return "–";
+  return share > 0 && share < 1
+    ? oneDecimal(Math.min(Math.max(share, 0.001), 0.999))
+    : percent(share);
+}
 
 // A bound is rounded away from what it claims, so that the words stay true.
-export const atLeast = rounded("floor");
-export const atMost = rounded("ceil");
 export const percentAtMost = formatter({
   style: "percent",
   maximumFractionDigits: 1,
@@ -38,7 +47,8 @@ export function columnFormat(values) {
   };
 }
 
-export const count = (many, noun) => `${number(many)} ${noun}${many === 1 ? "" : "s"}`;
+export const count = (many, noun, plural = `${noun}s`) =>
+  `${number(many)} ${many === 1 ? noun : plural}`;
 
 export function duration(seconds) {
   if (seconds < 0.01) return "under 0.01 s";
@@ -63,13 +73,8 @@ export function nameSome(names, most) {
   return new Intl.ListFormat("en-GB").format(rest ? [...shown, count(rest, "other")] : shown);
 }
 
-export const jobName = (job) => job.name || `Job ${job.id.slice(0, 8)}`;
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
-/** What disutility means under the weights q. */
-export function formula(q) {
-  if (q.length === 1 && q[0] === 1) return "the distance from its nearest center";
-  const term = (weight, index) =>
-    (weight === 1 ? "" : `${number(weight)} × `) +
-    (index ? `that from the ${ordinal(index + 1)}` : "the distance from its nearest center");
-  return q.map(term).join(" + ");
-}
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+export const jobName = (job) => job.name || `Scenario ${job.id.slice(0, 8)}`;

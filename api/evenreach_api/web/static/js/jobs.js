@@ -2,20 +2,21 @@
 
 import { jobRoutes, listJobs } from "./api.js";
 import { $, button, fill, fromTemplate, h, show, sleep } from "./dom.js";
-import { jobName, moment, number, percentAtMost } from "./format.js";
+import { jobName, moment } from "./format.js";
 import { jobLink } from "./links.js";
 
 const PAGE = 25;
+const KINDS = { solve: "Search", evaluation: "Given plan", simulation: "Simulation" };
 const STATUSES = {
   queued: ["Queued", "plain"],
-  running: ["Solving", "live"],
+  running: ["Running", "live"],
   succeeded: ["Finished", "plain"],
   cancelled: ["Stopped", "caution"],
   failed: ["Failed", "bad"],
 };
 
 export async function showJobs(main, { signal }) {
-  document.title = "Jobs · Evenreach";
+  document.title = "Scenarios · Evenreach";
   fill(main, fromTemplate("jobs-view"));
   const [status, trouble] = [$("#status"), $("#trouble")];
   let pages = 1;
@@ -75,9 +76,7 @@ async function readPages(status, pages, signal) {
 
 function row(job, remove) {
   const [words, tone] = STATUSES[job.status];
-  const { upper, gap } = job.bounds;
-  const standing =
-    upper != null && `Objective ${number(upper)}${gap ? `, gap ${percentAtMost(gap)}` : ""}`;
+  const kept = job.keep ? "kept" : job.expires_at && `expires ${moment(job.expires_at)}`;
   const label = {
     "aria-label": `Delete ${jobName(job)}`,
     class: "link",
@@ -90,9 +89,9 @@ function row(job, remove) {
       "div",
       {},
       h("a", { href: jobLink(job.id), "data-key": job.id }, jobName(job)),
-      h("p.hint", {}, moment(job.created_at)),
+      h("p.hint", {}, [moment(job.created_at), kept].filter(Boolean).join(" · ")),
     ),
-    h("span.quiet", {}, standing),
+    h("span.quiet", {}, KINDS[job.kind]),
     h(`span.badge.${tone}`, {}, words),
     button("Delete", () => remove(job), label),
   );

@@ -2,20 +2,12 @@
 
 import { $ } from "./dom.js";
 import { clearFaults, showFaults } from "./forms/faults.js";
+import { withStorage } from "./storage.js";
 
 const NAME = "evenreach-key";
 const dialog = $("#key-dialog");
 const form = $("form", dialog);
 const forgetButton = $("#forget-key");
-
-// A browser that is set to block site data throws on any use of storage.
-function withStorage(action) {
-  try {
-    return action();
-  } catch {
-    return null;
-  }
-}
 
 let key = withStorage(() => sessionStorage.getItem(NAME) ?? localStorage.getItem(NAME));
 let waiting = [];
@@ -58,6 +50,7 @@ dialog.addEventListener("close", () => waiting.length && !dialog.open && dialog.
 forgetButton.hidden = !key;
 forgetButton.addEventListener("click", () => {
   keep(null);
+  withStorage(() => sessionStorage.clear());
   location.hash = "#/";
   location.reload();
 });

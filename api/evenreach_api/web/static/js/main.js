@@ -6,7 +6,7 @@ import { showJob } from "./job/view.js";
 import { showJobs } from "./jobs.js";
 import { askForKey, storedKey } from "./key.js";
 import { currentLink } from "./links.js";
-import { showStart } from "./start.js";
+import { showStart } from "./start/view.js";
 
 const VIEWS = { start: showStart, jobs: showJobs, job: showJob };
 const main = $("main");
@@ -40,11 +40,11 @@ function showDeadEnd(error) {
   const [title, advice] =
     error.status === 404
       ? [
-          "This job is not here",
+          "This scenario is not here",
           "It may have expired, been deleted, or been made with another key.",
         ]
       : ["The page could not be shown", `${error.message} Reload to try again.`];
-  const back = h("a", { href: "#/jobs" }, "See your jobs");
+  const back = h("a", { href: "#/jobs" }, "See your scenarios");
   fill(main, h("div.card.empty.stack", {}, h("h1", {}, title), h("p", {}, advice), back));
 }
 

@@ -6,6 +6,8 @@ export const QUIET = "#566474";
 export const GRID = "#e8ecf1";
 export const BLUE = "#14508c";
 export const AMBER = "#b85c00";
+export const TEAL = "#1b8a7a";
+export const RED = "#b3261e";
 export const UNSCORED = "#c3cbd5";
 export const FONT = getComputedStyle(document.body).fontFamily;
 
@@ -28,6 +30,7 @@ export function colourScale(smallest, largest) {
   const shade = (_, index) =>
     RAMP[Math.round((index * (RAMP.length - 1)) / Math.max(1, classes - 1))];
   const colours = edges.slice(1).map(shade);
-  const colourOf = (value) => colours[Math.min(classes - 1, Math.floor(value / width) - first)];
+  const colourOf = (value) =>
+    value == null ? UNSCORED : colours[Math.min(classes - 1, Math.floor(value / width) - first)];
   return { edges, colours, colourOf };
 }

@@ -7,10 +7,11 @@ const PAGE = 12;
 const compareText = new Intl.Collator(undefined, { numeric: true }).compare;
 
 /**
- * A column is {title, value(row), cell(row)?, numeric?}. `sortBy` is a column's index; numbers
+ * A column is {title, value(row), cell(row)?, numeric?}, or false to leave it out. `sortBy` is a column's index; numbers
  * start with the largest. Returns the element, and `update(rows)`, which keeps the order and page.
  */
-export function sortableTable(label, columns, { sortBy = null, descending = true } = {}) {
+export function sortableTable(label, offered, { sortBy = null, descending = true } = {}) {
+  const columns = offered.filter(Boolean);
   const element = h("div.table");
   let rows = [];
   let page = 0;
@@ -83,4 +84,22 @@ export function sortableTable(label, columns, { sortBy = null, descending = true
   }
 
   return { element, update };
+}
+
+export const figure = (title, value, cell) => ({ title, numeric: true, value, cell });
+
+/** A small table whose rows each start with their heading, and go on with numbers. */
+export function figureTable(label, titles, rows) {
+  const head = titles.map((title, index) =>
+    h("th", { scope: "col", class: index > 0 && "number" }, title),
+  );
+  const row = ([heading, ...cells]) =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, heading),
+      cells.map((cell) => h("td.number", {}, cell)),
+    );
+  const parts = [h("thead", {}, h("tr", {}, head)), h("tbody", {}, rows.map(row))];
+  return h("div.scroll", {}, h("table.compared", { "aria-label": label }, parts));
 }

@@ -1,8 +1,8 @@
 // The drop zones. Each is a real file input stretched over its box, so dropping needs no code.
 
-import { ApiError } from "../api.js";
 import { $ } from "../dom.js";
 import { number } from "../format.js";
+import { fieldError } from "./faults.js";
 
 const LARGEST_TO_PEEK_INTO = 50e6;
 
@@ -22,20 +22,21 @@ export function setUpFiles(form) {
     input.addEventListener("change", update);
     remove.addEventListener("click", () => {
       input.value = "";
-      update();
+      input.dispatchEvent(new Event("change", { bubbles: true }));
       input.focus();
     });
     for (const type of ["dragenter", "dragleave", "drop"]) {
       input.addEventListener(type, () => zone.classList.toggle("over", type === "dragenter"));
     }
   }
-  // A file that misses its zone would otherwise replace the page, and the form with it.
-  for (const type of ["dragover", "drop"]) {
-    addEventListener(type, (event) => {
-      const files = event.dataTransfer.types.includes("Files");
-      if (files && event.target.type !== "file") event.preventDefault();
-    });
-  }
+}
+
+// A file that misses its zone would otherwise replace the page, and the form with it.
+for (const type of ["dragover", "drop"]) {
+  addEventListener(type, (event) => {
+    const files = event.dataTransfer.types.includes("Files");
+    if (files && event.target.type !== "file") event.preventDefault();
+  });
 }
 
 /** Refuse before uploading: a browser that is cut off midway cannot show the service's reason. */
@@ -43,7 +44,7 @@ export function checkSize(inputs, limit) {
   const total = inputs.reduce((sum, input) => sum + input.files[0].size, 0);
   if (total <= limit) return;
   const message = `That is ${size(total)}, and this service takes at most ${size(limit)}.`;
-  throw new ApiError(413, message, [{ field: inputs[0].name, message }]);
+  throw fieldError(inputs[0].name, message);
 }
 
 /** The request that a file holds, if it is one: its question then goes into the form. */

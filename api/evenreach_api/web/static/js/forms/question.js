@@ -1,123 +1,135 @@
-// The question's fields: p, the backup weights, the objective, the method and the limits.
+// The question's fields, which the start form and "Ask again" share.
 
 import { $ } from "../dom.js";
-import { formula } from "../format.js";
+import { questionWords } from "../names.js";
+import { busyShare, hasBackup } from "../terms.js";
+import { fieldError } from "./faults.js";
+import {
+  asPercent,
+  readFields,
+  showFields,
+  toFlag,
+  toList,
+  toNumber,
+  toShare,
+  writeFields,
+} from "./values.js";
+import { hasOwnTargets } from "./zones.js";
 
-const NUMBERS = [
-  "p",
-  "max_disutility",
-  "busy_fraction",
-  "r",
-  "time_limit",
-  "max_relocations",
-  "gap",
-  "step_time_limit",
-];
-const LISTS = ["q", "standards"];
-const WORDS = ["objective", "method", "name"];
-const FLAGS = ["initial_phase", "accelerate"];
-const DEFAULTS = {
-  objective: "minmax",
-  method: "auto",
-  q: [1],
-  initial_phase: true,
-  accelerate: true,
+const READERS = {
+  p: toNumber,
+  objective: String,
+  min_coverage: toShare,
+  target: toNumber,
+  max_disutility: toNumber,
+  busy_fraction: toShare,
+  delay: toNumber,
+  max_relocations: toNumber,
+  standards: toList,
+  name: String,
+  q: toList,
+  r: toNumber,
+  normalize_q: toFlag,
+  method: String,
+  time_limit: toNumber,
+  gap: toShare,
+  step_time_limit: toNumber,
+  initial_phase: toFlag,
+  accelerate: toFlag,
+};
+const GO = {
+  today: "Score today's plan",
+  where: "Find the best plan",
+  fewest: "Find the fewest vehicles",
+};
+const AIMS = {
+  max_coverage: "The greatest share within the target. Remote places may lose.",
+  minmax: "The longest trip is as short as it can be.",
+  lexicographic: "Then the second longest, the third, and so on.",
+  minsum: "The lowest average over everyone. Remote places may lose.",
 };
 
-const OBJECTIVES = {
-  minmax: "Makes the worst disutility as low as possible.",
-  lexicographic: "Then the second worst, the third, and so on.",
-  minsum: "Lowest weighted mean. Remote users may lose.",
-  fewest_centers: "As few as keep every user within a limit.",
-};
-
-/** What is not a plain number stays text, and the service then says what is wrong with it. */
-export function toNumber(text) {
-  // A decimal comma, unless it could be a thousands separator as in 1,000.
-  const value = Number(/^[1-9]\d{0,2},\d{3}$/.test(text) ? NaN : text.replace(",", "."));
-  return Number.isFinite(value) ? value : text;
-}
-
-// Those who write decimal commas put semicolons between numbers.
-const toList = (text) =>
-  text
-    .split(text.includes(";") ? /[\s;]+/ : /[\s,]+/)
-    .filter(Boolean)
-    .map(toNumber);
-
+/** The form's `ask` is "today", "where" or "fewest". */
 export function setUpQuestion(form) {
-  const { backup, q } = form.elements;
-  form.addEventListener("input", ({ target }) => {
-    if (target === backup && /^\d/.test(backup.value)) q.value = backup.value;
-    if (target === q) chooseBackup(form);
-    refresh(form);
-  });
-  writeQuestion(form, {});
-}
-
-export function writeQuestion(form, request) {
-  const values = { ...DEFAULTS, ...request };
-  for (const name of [...NUMBERS, ...WORDS, ...LISTS]) {
-    const text = [values[name] ?? DEFAULTS[name] ?? ""].flat().join(", ");
-    const input = form.elements[name];
-    input.value = input.options ? text.toLowerCase() : text;
-  }
-  for (const name of FLAGS) form.elements[name].checked = values[name] ?? true;
-  if (request.busy_fraction == null) chooseBackup(form);
-  else form.elements.backup.value = "busy";
+  form.addEventListener("input", () => refresh(form));
   refresh(form);
 }
 
-/** Every field of the question. One that is blank, or does not apply, is undefined. */
-export function readQuestion(form) {
-  const question = {};
-  const readers = [
-    [NUMBERS, toNumber],
-    [LISTS, toList],
-    [WORDS, String],
-    [FLAGS, null],
-  ];
-  for (const [names, read] of readers) {
-    for (const input of names.map((name) => form.elements[name])) {
-      const text = input.value.trim();
-      const given = text && !input.closest(".field").hidden;
-      question[input.name] = given ? (read ? read(text) : input.checked) : undefined;
-    }
-  }
+export function writeQuestion(form, request) {
+  const { q = [1], objective = "minmax", method = "auto" } = request;
+  const busy = request.busy_fraction ?? busyShare(q);
+  const fewest = objective === "fewest_centers";
+  const covering = objective === "max_coverage" || request.min_coverage != null;
+  const r = request.r ?? q.length;
+  writeFields(form, {
+    ...Object.fromEntries(Object.keys(READERS).map((name) => [name, request[name]])),
+    ask: fewest ? "fewest" : "where",
+    objective: fewest ? (covering ? "max_coverage" : "minmax") : objective.toLowerCase(),
+    min_coverage: asPercent(fewest ? request.min_coverage : 0.9),
+    busy_fraction: asPercent(busy),
+    q: !busy && hasBackup(q) ? q : null,
+    r: busy && r !== usualR(busy, covering && request.max_disutility == null, request.p) ? r : null,
+    normalize_q: request.normalize_q ?? !(busy || hasBackup(q)),
+    method: method.toLowerCase(),
+    gap: asPercent(request.gap || null),
+    initial_phase: request.initial_phase ?? true,
+    accelerate: request.accelerate ?? true,
+  });
+  refresh(form);
+}
+
+/** Every field of the question; null if it is blank or does not apply. */
+export function readQuestion(form, { vehiclesToday, mostR }) {
+  const question = readFields(form, READERS);
+  const ask = form.elements.ask.value;
+  const targeted = question.target != null || hasOwnTargets(form);
+  if (ask === "fewest") question.objective = "fewest_centers";
+  // For coverage, a place that no vehicle reaches is a miss and not a fault.
+  if (ask === "today") question.objective = targeted ? "max_coverage" : "minmax";
+  const covering = question.objective === "max_coverage" || question.min_coverage != null;
+  if (question.min_coverage > 1) throw fieldError("min_coverage", "Give at most 100%.");
+  if (question.busy_fraction >= 1) throw fieldError("busy_fraction", "Give less than 100%.");
+  question.busy_fraction ||= null;
+  if (question.busy_fraction) {
+    const vehicles = ask === "today" ? vehiclesToday : question.p;
+    const uncapped = covering && question.max_disutility == null;
+    question.r ??= Math.min(usualR(question.busy_fraction, uncapped, vehicles), mostR);
+  } else question.r = null;
   return question;
 }
 
-function chooseBackup(form) {
-  const { backup, q } = form.elements;
-  backup.value = toList(q.value).join(", ");
-  if (!/^\d/.test(backup.value)) backup.value = "own";
+/** A few words for a name. The general target is left out where places have their own. */
+export const describeQuestion = (form, question, given) =>
+  questionWords({ ...question, ...(hasOwnTargets(form) && { target: null }) }, given);
+
+/** Coverage counts vehicles until all are busy only once in a hundred; a worst case, three. */
+function usualR(busy, covering, vehicles) {
+  const enough = covering ? Math.ceil(Math.log(0.01) / Math.log(busy)) : 3;
+  return Math.max(1, Math.min(enough, vehicles || Infinity) || 1);
 }
 
 function refresh(form) {
-  const { objective, method, backup, max_disutility: cap } = form.elements;
-  const [busy, paper] = [backup.value === "busy", method.value !== "auto"];
-  const applies = {
-    p: objective.value !== "fewest_centers",
-    max_disutility: ["fewest_centers", "minsum"].includes(objective.value),
-    q: !busy,
-    busy_fraction: busy,
-    r: busy,
+  const { ask, objective, method, busy_fraction: busy } = form.elements;
+  const [where, fewest] = [ask.value === "where", ask.value === "fewest"];
+  const solves = where || fewest;
+  const paper = solves && method.value !== "auto";
+  const isBusy = Boolean(toShare(busy.value.trim()));
+  showFields(form, {
+    p: where,
+    objective: where,
+    min_coverage: fewest,
+    max_disutility: fewest || (where && ["minsum", "max_coverage"].includes(objective.value)),
+    max_relocations: solves,
+    q: !isBusy,
+    r: isBusy,
+    method: solves,
+    time_limit: solves,
+    gap: solves,
     step_time_limit: paper,
     initial_phase: paper,
     accelerate: paper,
-  };
-  for (const [name, shown] of Object.entries(applies))
-    $(`[data-field=${name}]`, form).hidden = !shown;
-  cap.placeholder = objective.value === "minsum" ? "no limit" : "";
-  $("#objective-hint", form).textContent = OBJECTIVES[objective.value] ?? "";
+  });
+  $("button.primary", form).textContent = GO[ask.value];
+  $("#objective-hint", form).textContent = AIMS[objective.value] ?? "";
   $("#method-hint", form).textContent = paper ? `${method.value} of Janáček and Kvet (2016).` : "";
-  $("#backup-words", form).textContent = explainBackup(readQuestion(form), busy);
-}
-
-function explainBackup({ q = [1] }, busy) {
-  if (busy) return "Each center counts by the chance that it is the nearest one that is free.";
-  const why = "The nearest center may be busy, so the next ones can count too.";
-  return q.length && q.every(Number.isFinite)
-    ? `${why} A user's disutility is ${formula(q)}.`
-    : why;
 }

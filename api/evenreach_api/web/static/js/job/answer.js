@@ -1,68 +1,82 @@
 // The top of the job view: the verdict, the main figures, the warnings and what was read.
 
-import { $, fill, h, show } from "../dom.js";
-import { count, duration, exact, formula, jobName, moment, number, percent } from "../format.js";
-import { withLabels } from "../forms/reading.js";
-import { hasEnded } from "./follow.js";
+import { hasEnded } from "../api.js";
+import { $, fact, fill, h, show } from "../dom.js";
+import { capital, jobName, percent } from "../format.js";
+import { explainBackup } from "../terms.js";
+import { plainWords } from "../words.js";
+import { figures } from "./figures.js";
+import { simulatedFigures } from "../simulation/words.js";
 import { verdict } from "./verdict.js";
 
-/** Each figure of a plan's summary as [label, text], for the tiles and for comparisons. */
-export function figures(summary) {
-  return [
-    ["Centers", number(summary.centers.reduce((sum, center) => sum + center.count, 0))],
-    [
-      "Worst disutility",
-      summary.worst_disutility == null ? "unreachable" : number(summary.worst_disutility),
-    ],
-    ["Weighted mean", number(summary.mean_disutility)],
-    ["90th percentile", number(summary.percentiles[90])],
-    ["Inequality (Gini)", summary.gini?.toFixed(2) ?? "–"],
-    ...summary.standards.map(({ distance, share }) => [
-      `Center within ${exact(distance)}`,
-      shareText(share),
-    ]),
-  ];
-}
-
-// 100% has to mean everyone.
-const shareText = (share) => percent(share < 1 ? Math.min(share, 0.999) : 1);
-
-export function drawAnswer(job, study) {
-  const { badge, tone, finding, claim, remarks } = verdict(job, study);
-  const { result, request } = study;
+/** `study` is null until a worker has read the job's files. */
+export function drawAnswer(job, study, events) {
+  const { badge, tone, finding, claim, remarks } = stageWords(job, events) ?? verdict(job, study);
   document.title = `${badge} · ${jobName(job)} · Evenreach`;
-  fill($("#title"), jobName(job));
-  fill($("#facts"), facts(job, study).join(" · "));
-  $("#answer").dataset.tone = tone;
   $("#badge").className = `badge ${tone}`;
   // Screen readers announce these two whenever they are replaced.
   if ($("#badge").textContent !== badge) fill($("#badge"), badge);
   if ($("#sentence").textContent !== `${finding} ${claim}`) {
     fill($("#sentence"), h("strong", {}, finding), " ", h("span", {}, claim));
   }
-  const meaning = study.hasPlan && `A user's disutility is ${formula(request.q)}.`;
+  const back = !study && hasEnded(job) && h("a", { href: "#/" }, "Back to your files");
   show(
     $("#remarks"),
-    [...remarks, meaning].map((remark) => remark && h("p", {}, remark)),
+    [...remarks, ...meanings(study), back].map((remark) => remark && h("p", {}, remark)),
   );
-  const tile = ([label, text]) => h("div", {}, h("dt", {}, label), h("dd", {}, text));
-  show($("#figures"), study.hasPlan && figures(result.summary).map(tile));
-  const warning = ({ message }) =>
-    h("p.notice.caution", {}, h("strong", {}, "Check this."), " ", message);
-  show($("#warnings"), result?.warnings.map(warning));
+  show($("#figures"), study?.hasPlan && tiles(study));
+  show(
+    $("#warnings"),
+    study?.result?.warnings.map(({ message }) => warning(message, study.nameOf)),
+  );
   $("#read").hidden = !job.reading;
-  fill($("#read span"), withLabels(job.reading ?? ""));
+  fill($("#read p"), plainWords(job.reading ?? ""));
   $("#stop").hidden = hasEnded(job);
-  $("#stop span").hidden = !study.hasPlan;
+  $("#stop span").hidden = !study?.hasPlan;
 }
 
-function facts(job, { users, sites, result, request }) {
+export const warning = (message, nameOf) =>
+  h("p.notice.caution", {}, h("strong", {}, "Check this."), " ", plainWords(message, nameOf));
+
+/** While a worker reads, routes or simulates, that is the news. */
+function stageWords(job, events) {
+  const last = events.at(-1);
+  const staged = job.status === "running" && last?.type === "progress";
+  const bar = $("#stage");
+  bar.hidden = !staged;
+  if (!staged) return null;
+  if (last.share == null) bar.removeAttribute("value");
+  else bar.value = last.share;
+  bar.title = last.share == null ? "" : percent(last.share);
+  return {
+    badge: "Working",
+    tone: "live",
+    finding: `${capital(last.stage)}…`,
+    claim: "",
+    remarks: [],
+  };
+}
+
+function meanings(study) {
+  if (!study?.hasPlan) return [];
+  const { request, result, terms } = study;
+  const straight = ["haversine", "euclidean"].includes(result.travel);
   return [
-    `${count(users.length, "user")}, ${count(sites.length, "site")}`,
-    request.method !== "auto" && `method ${request.method}`,
-    moment(job.created_at),
-    hasEnded(job) && result && `took ${duration(result.seconds)}`,
-    job.attempt > 1 && `attempt ${job.attempt}`,
-    job.expires_at && `kept until ${moment(job.expires_at)}`,
-  ].filter(Boolean);
+    terms.backup && !result.simulation && explainBackup(request, terms),
+    straight &&
+      `Trips are straight lines${request.speed ? ` at ${request.speed} km/h` : ""}, not roads.`,
+    request.delay && `Every trip includes ${terms.given(request.delay)} to get going.`,
+  ];
+}
+
+function tiles(study) {
+  const { result, baseline, terms } = study;
+  const tile = (label, text, note) => fact(label, text, note && h("small", {}, note));
+  if (result.simulation) return simulatedFigures(study).map((parts) => tile(...parts));
+  // Another scenario may count in another way, so only the comparison shows its figures.
+  const beside = study.trial ? baseline : study.today;
+  const before = beside && figures(beside.summary, terms);
+  return [...figures(result.summary, terms)].map(([label, text]) =>
+    tile(label, text, before && `${beside.name.toLowerCase()} ${before.get(label)}`),
+  );
 }

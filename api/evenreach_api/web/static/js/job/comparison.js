@@ -1,127 +1,168 @@
-// This plan beside today's and beside the previous job's, with the changes between them.
+// This plan beside today's and another one: the figures, the moves, and who gains and who loses.
 
-import { jobRoutes } from "../api.js";
-import { $, h, show } from "../dom.js";
+import { $, fill, h, show } from "../dom.js";
 import { count, nameSome } from "../format.js";
 import { jobLink } from "../links.js";
-import { figures } from "./answer.js";
-
-/** The job that this one was asked from, or null if it is gone or has no plan. */
-export async function loadPrevious(id, signal) {
-  if (!id) return null;
-  const routes = jobRoutes(id, signal);
-  try {
-    const [result, request] = await Promise.all([routes.result(), routes.request(false)]);
-    return result.summary ? { id, result, q: request.q } : null;
-  } catch (error) {
-    if ([404, 409].includes(error.status)) return null;
-    throw error;
-  }
-}
+import { figureTable } from "../table.js";
+import { termsOf } from "../terms.js";
+import { figures } from "./figures.js";
+import { delayOf, shifts, surplus } from "./standing.js";
 
 export function drawComparison(study) {
-  const { result, previous } = study;
-  const today = result?.comparison;
-  if (!study.hasPlan || !(today || previous)) return show($("#comparison"));
-  const plans = [
-    today && ["Today", today.before.summary],
-    previous && [
-      h("a", { href: jobLink(previous.id), "data-key": "previous" }, "Previous"),
-      previous.result.summary,
-    ],
-    ["This plan", result.summary],
-  ].filter(Boolean);
-  const others = [today && "today's plan", previous && "the previous plan"].filter(Boolean);
+  const { baseline, today, terms } = study;
+  $("#comparison").hidden = !study.hasPlan;
+  if (!study.hasPlan) return;
+  const beside = study.trial
+    ? "the plan before the change"
+    : baseline && !study.other
+      ? "today"
+      : "another scenario";
+  fill(
+    $("#comparison h2"),
+    `Beside ${beside}${study.result.simulation ? ", before any call" : ""}`,
+  );
+  if (!baseline) return show($("#differences"));
+  const own = { name: study.trial ? "After" : "This plan", summary: study.result.summary };
+  const plans = [today !== baseline && !study.trial && today, baseline, own].filter(Boolean);
   show(
-    $("#comparison"),
-    h("h2", {}, `Beside ${others.join(" and ")}`),
-    h(
-      "div.halves",
-      {},
-      h("div.scroll", {}, table(plans)),
-      h("div.stack", {}, today && moves(study, today.moves), previous && changes(study, previous)),
-    ),
+    $("#differences"),
+    table(study, plans),
+    h("div.stack", {}, people(study, terms), vehicles(study), caveat(study)),
   );
 }
 
-function table(plans) {
-  const columns = plans.map(([, summary]) => new Map(figures(summary)));
-  const row = (label) =>
+function table(study, plans) {
+  const termsFor = ({ request }) => (request ? termsOf(request, study.result.unit) : study.terms);
+  const columns = plans.map((plan) => figures(plan.summary, termsFor(plan)));
+  const labels = new Set(columns.toReversed().flatMap((column) => [...column.keys()]));
+  const title = ({ id, name }) => (id ? h("a", { href: jobLink(id), "data-key": id }, name) : name);
+  return figureTable(
+    "The plans side by side",
+    ["", ...plans.map(title)],
+    [...labels].map((label) => [label, ...columns.map((column) => column.get(label) ?? "–")]),
+  );
+}
+
+function people({ users }, terms) {
+  const { gain, lose, enter, leave } = shifts(users);
+  const line = (tone, title, places, most) =>
     h(
-      "tr",
+      "li",
       {},
-      h("th", { scope: "row" }, label),
-      columns.map((column) => h("td.number", {}, column.get(label) ?? "–")),
+      h(`span.mark.${tone}`),
+      h(
+        "span",
+        {},
+        h("strong", {}, title),
+        " ",
+        places.length ? terms.headcount(places) + most(places) : "nobody",
+      ),
     );
-  const head = h(
-    "tr",
-    {},
-    h("td"),
-    plans.map(([title]) => h("th.number", { scope: "col" }, title)),
-  );
-  return h(
-    "table.compared",
-    {},
-    h("thead", {}, head),
-    h("tbody", {}, [...columns.at(-1).keys()].map(row)),
-  );
-}
-
-const labelOf = (study, id) => study.siteById.get(id)?.label ?? id;
-
-function moves(study, list) {
-  const describe = ({ from, to }) => {
-    if (from == null) return `Open at ${labelOf(study, to)}`;
-    return to == null
-      ? `Close at ${labelOf(study, from)}`
-      : `${labelOf(study, from)} → ${labelOf(study, to)}`;
+  const extreme = (places) => {
+    const size = (user) => Math.abs(delayOf(user));
+    const most = places.reduce((one, other) => (size(other) > size(one) ? other : one));
+    return size(most) < Infinity ? `, by up to ${terms.amount(size(most))} (${most.label})` : "";
   };
-  if (!list.length) return h("p", {}, "Every center stays where it is today.");
+  const named = (places) =>
+    `: ${nameSome(
+      places.toSorted((a, b) => b.weight - a.weight).map((user) => user.label),
+      3,
+    )}`;
   return h(
     "div",
     {},
-    h("h3", {}, `${count(list.length, "change")} from today`),
+    h("h3", {}, "Who gains and who loses"),
     h(
-      "ul.moves",
-      { tabindex: 0, "aria-label": "Changes from today" },
-      list.map((move) => h("li", {}, describe(move))),
+      "ul.shifts",
+      {},
+      line("gain", "Nearer to a vehicle:", gain, extreme),
+      line("loss", "Farther from one:", lose, extreme),
+      terms.hasTarget && [
+        line("enters", "Now within the target:", enter, named),
+        line("leaves", "No longer within it:", leave, named),
+      ],
     ),
   );
 }
 
-/** The ids in `centers` that `others` lacks, a site counting once for each of its centers. */
-function surplus(centers, others) {
-  const left = new Map();
-  for (const id of others) left.set(id, (left.get(id) ?? 0) + 1);
-  return centers.filter((id) => left.set(id, (left.get(id) ?? 0) - 1).get(id) < 0);
-}
-
-function changes(study, { result, q }) {
-  const line = (title, ids) =>
-    ids.length > 0 &&
+function vehicles(study) {
+  const { baseline, result } = study;
+  const names = new Map(baseline.summary.centers.map(({ id, name }) => [id, name]));
+  const label = (id) => study.siteById.get(id)?.label ?? names.get(id) ?? id;
+  const line = (title, changes) =>
+    changes.length > 0 &&
     h(
       "p",
       {},
       h("span.quiet", {}, title),
       " ",
       nameSome(
-        ids.map((id) => labelOf(study, id)),
+        changes.map(([id, many]) => label(id) + (many > 1 ? ` (${count(many, "vehicle")})` : "")),
         15,
       ),
     );
-  const opened = line("Opened:", surplus(study.result.centers, result.centers));
-  const closed = line("Closed:", surplus(result.centers, study.result.centers));
-  const rescaled = String(q) !== String(study.request.q);
+  const [more, fewer] = [
+    surplus(result.centers, baseline.centers),
+    surplus(baseline.centers, result.centers),
+  ];
+  const among =
+    (centers, wanted) =>
+    ([id]) =>
+      centers.includes(id) === wanted;
+  const lines = [
+    line("Opened:", more.filter(among(baseline.centers, false))),
+    line("More at:", more.filter(among(baseline.centers, true))),
+    line("Fewer at:", fewer.filter(among(result.centers, true))),
+    line("Closed:", fewer.filter(among(result.centers, false))),
+  ].filter(Boolean);
+  const same = h("p", {}, "Every vehicle stays where it is.");
   return h(
     "div",
-    {},
-    h("h3", {}, "Since the previous plan"),
-    opened || closed ? [opened, closed] : h("p", {}, "The centers are the same."),
-    rescaled &&
-      h(
-        "p.notice.caution",
-        {},
-        `Its backup weights were ${q.join(", ")}, so its disutilities are on another scale.`,
-      ),
+    { id: "station-changes" },
+    h("h3", {}, "Stations"),
+    lines.length ? lines : same,
+    baseline === study.today && moves(result.comparison.moves, label),
+  );
+}
+
+function moves(list, label) {
+  const describe = ({ from, to }) => {
+    if (from == null) return `A new vehicle at ${label(to)}`;
+    return to == null ? `One fewer at ${label(from)}` : `${label(from)} → ${label(to)}`;
+  };
+  const rows = [...Map.groupBy(list.map(describe), (words) => words)].map(([words, same]) =>
+    h("li", {}, words, same.length > 1 && ` (×${same.length})`),
+  );
+  return (
+    list.length > 0 &&
+    h(
+      "details",
+      {},
+      h("summary", {}, `${count(list.length, "move")} from today`),
+      h("ul.moves", { tabindex: 0, "aria-label": "Moves from today" }, rows),
+    )
+  );
+}
+
+/** What was asked in another way makes the other plan's figures mean something else. */
+function caveat({ baseline: { request: theirs }, request }) {
+  const of = (field, fallback) => (asked) =>
+    asked.users.map((user) => user[field] ?? asked[field] ?? fallback);
+  const aspects = {
+    backup: (asked) => [asked.q, (asked.normalize_q && String(asked.q) !== "1") || ""],
+    target: of("target", ""),
+    populations: of("weight", 1),
+    "speed or delay": (asked) => [asked.speed, asked.delay],
+  };
+  const differing = Object.keys(aspects).filter(
+    (name) => theirs && String(aspects[name](theirs)) !== String(aspects[name](request)),
+  );
+  return (
+    differing.length > 0 &&
+    h(
+      "p.notice.caution",
+      {},
+      `The two differ in their ${nameSome(differing, 4)}, so the table's figures are not like for like. The target that is crossed is this scenario's.`,
+    )
   );
 }

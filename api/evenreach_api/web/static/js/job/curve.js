@@ -1,62 +1,59 @@
-// The sorted disutilities of this plan, today's and the previous one.
+// How many are within each time or distance of their nearest vehicle, here and under the baseline.
 
-import { createChart, line, WHOLE_STEPS } from "../chart.js";
+import { chartSlot, line } from "../chart.js";
 import { $ } from "../dom.js";
-import { ordinal } from "../format.js";
-import { AMBER, BLUE, QUIET } from "../palette.js";
+import { capital, percent, reached } from "../format.js";
+import { AMBER, BLUE } from "../palette.js";
+import { within } from "./standing.js";
 
-const MOST_WITH_POINTS = 60;
-
-/** Worst first. Null is unreachable, which is worse than any number and leaves a gap. */
-const worstFirst = (values) =>
-  Array.from(
-    Float64Array.from(values, (value) => value ?? Infinity)
-      .sort()
-      .reverse(),
-    (value) => (value < Infinity ? value : null),
-  );
+const STEPS = 400;
 
 export function setUpCurve({ study, signal }) {
-  let chart;
+  const draw = chartSlot($("#curve"), signal);
   study.on("plan", () => {
-    $("#spread").hidden = !study.hasPlan;
-    if (!study.hasPlan) return;
-    const { result, previous, users } = study;
-    const disutilities = (plan) => plan.users.map((user) => user.disutility);
-    const points = { show: users.length <= MOST_WITH_POINTS, size: 5, fill: BLUE };
-    const comparable = previous?.result.users.length === users.length;
-    const curves = [
-      [line("This plan", BLUE, { fill: `${BLUE}14`, points }), disutilities(result)],
-      result.comparison && [
-        line("Today", AMBER, { dash: [7, 4], class: "dashed" }),
-        result.comparison.before.disutilities,
-      ],
-      comparable && [
-        line("Previous", QUIET, { dash: [2, 3], class: "dotted" }),
-        disutilities(previous.result),
-      ],
-    ].filter(Boolean);
-    const data = [
-      users.map((_, index) => index + 1),
-      ...curves.map(([, values]) => worstFirst(values)),
-    ];
-    if (chart) return chart.setData(data);
-    chart = createChart(
-      $("#curve"),
-      signal,
-      {
-        x: {
-          label: "Users, worst served first",
-          incrs: WHOLE_STEPS,
-          range: [1, Math.max(2, users.length)],
+    const { users, baseline, terms, totalWeight } = study;
+    $("#spread").hidden = !study.hasPlan || Boolean(study.result.simulation);
+    if ($("#spread").hidden) return;
+    const longest =
+      users.reduce((most, user) => Math.max(most, user.trip ?? 0, user.before ?? 0), 0) || 1;
+    const limits = Array.from({ length: STEPS + 1 }, (_, step) => (longest * 1.02 * step) / STEPS);
+    const shares = (field) => {
+      const waiting = users.toSorted(
+        (a, b) => (b[field] ?? longest * 2) - (a[field] ?? longest * 2),
+      );
+      let weight = 0;
+      return limits.map((limit) => {
+        while (waiting.length && within(waiting.at(-1)[field], limit))
+          weight += waiting.pop().weight;
+        return Math.min(1, weight / totalWeight + 1e-12);
+      });
+    };
+    draw(
+      ...shareCurves(
+        {
+          x: terms.title(capital(terms.trip)),
+          y: `${capital(terms.whom)} reached`,
+          amount: terms.amount,
         },
-        y: { label: "Disutility", range: (_, low, high) => [0, high * 1.08 || 1] },
-        series: [
-          { label: "", value: (_, rank) => (rank ? `${ordinal(rank)} worst` : "") },
-          ...curves.map(([series]) => series),
-        ],
-      },
-      data,
+        limits,
+        [study.trial ? "After" : "This plan", shares("trip")],
+        baseline && [baseline.name, shares("before")],
+      ),
     );
   });
+}
+
+/** The options and data of a chart of shares by time or distance. A curve is [name, shares]. */
+export function shareCurves({ x, y, amount }, limits, own, other) {
+  const value = (_, share) => (share == null ? "" : reached(share));
+  const options = {
+    x: { label: x, range: [0, limits.at(-1)] },
+    y: { label: y, range: [0, 1.02], values: (_, ticks) => ticks.map(percent) },
+    series: [
+      { label: "", value: (_, limit) => (limit == null ? "" : `within ${amount(limit)}`) },
+      line(own[0], BLUE, { fill: `${BLUE}14`, value }),
+      other && line(other[0], AMBER, { dash: [7, 4], class: "dashed", value }),
+    ].filter(Boolean),
+  };
+  return [options, [limits, own[1], other?.[1]].filter(Boolean)];
 }

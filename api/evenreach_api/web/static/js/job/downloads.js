@@ -1,31 +1,42 @@
 // Downloads go through fetch, because a plain link cannot carry the API key.
 
+import { evaluationReport } from "../api.js";
 import { $, button, fill, h } from "../dom.js";
-import { jobName } from "../format.js";
+import { nameAfter } from "../names.js";
+import { isLocated } from "./study.js";
+import { describeTrial } from "./whatif.js";
 
-export function drawDownloads(job, { study, routes }, onError) {
-  const located = (place) =>
-    (place.lat != null && place.lon != null) || (place.x != null && place.y != null);
-  const formats = [
-    study.hasPlan && ["CSV", "csv"],
-    study.hasPlan &&
-      (study.users.some(located) || study.sites.some(located)) && ["GeoJSON", "geojson"],
-    study.result && ["JSON", "json"],
-  ].filter(Boolean);
-  const stem = jobName(job)
-    .replace(/[^\p{L}\p{N}]+/gu, "-")
-    .slice(0, 60)
-    .replace(/^-|-$/g, "");
-  const download = ([label, format]) => {
-    const start = () =>
-      routes.report(format).then((blob) => save(blob, `${stem || "job"}-plan.${format}`), onError);
-    return button(label, start, {
-      class: "download",
+export function setUpDownloads({ study, routes, nameOfJob }, onError) {
+  async function download(format) {
+    const { trial } = study;
+    const name = trial ? nameAfter(nameOfJob(), describeTrial(study)) : nameOfJob();
+    const report = trial
+      ? evaluationReport({ ...study.basisForPlan(), name }, format)
+      : routes.report(format);
+    const stem = name
+      .replace(/[^\p{L}\p{N}]+/gu, "-")
+      .slice(0, 80)
+      .replace(/^-|-$/g, "");
+    save(await report, `${stem || "plan"}.${format}`);
+  }
+
+  const offer = ([label, format]) =>
+    button(label, () => download(format).catch(onError), {
+      class: ["html", "xlsx"].includes(format) ? "download" : "link",
       "aria-label": `Download ${label}`,
       "data-key": format,
     });
-  };
-  fill($("#downloads"), formats.map(download));
+  study.on("plan", () => {
+    const { hasPlan, users, sites } = study;
+    const formats = [
+      hasPlan && ["Report", "html"],
+      hasPlan && ["Workbook", "xlsx"],
+      hasPlan && ["CSV", "csv"],
+      hasPlan && (users.some(isLocated) || sites.some(isLocated)) && ["GeoJSON", "geojson"],
+      study.result && ["JSON", "json"],
+    ];
+    fill($("#downloads"), formats.filter(Boolean).map(offer));
+  });
 }
 
 function save(blob, name) {

@@ -1,33 +1,35 @@
-// The tables of users, centers and sites. They do all that the map does, by keyboard.
+// The tables of places, stations and sites. They do all that the map does, by keyboard.
 
-import { $, button, fill, h } from "../dom.js";
-import { number, percent } from "../format.js";
-import { sortableTable } from "../table.js";
+import { $, button, fill, h, linkButton, option, quiet, segments } from "../dom.js";
+import { capital, number, percent } from "../format.js";
+import { figure, sortableTable } from "../table.js";
+import { delayOf, within } from "./standing.js";
 
-const RULES = { candidate: "Allowed", required: "Required", forbidden: "Forbidden" };
+export const RULES = [
+  ["candidate", "May use"],
+  ["required", "Must use"],
+  ["forbidden", "Never use"],
+];
 
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-const figure = (title, value, cell) => ({ title, numeric: true, value, cell });
 
-/** `map` is null where there are no coordinates. */
-export function setUpPlaces(study, map) {
+/** `reveal` selects a place and brings the selection into view. */
+export function setUpPlaces(study, reveal, whatIf) {
   const search = $("#search");
-  const tabs = describeTabs(study, map);
-  let chosen;
+  let tabs, layout;
+  let chosen = "Stations";
 
   function draw(options) {
-    const offered = Object.keys(tabs).filter((name) => study.hasPlan || name === "Sites");
+    // The columns depend on these; otherwise a table keeps its order and its page.
+    const needed = JSON.stringify([study.hasPlan, whatIf.possible, study.baseline?.name]);
+    if (layout !== (layout = needed)) tabs = describeTabs(study, reveal, whatIf);
+    const offered = study.hasPlan ? Object.keys(tabs) : ["Sites"];
     const name = offered.includes(chosen) ? chosen : offered[0];
-    const tabButton = (other) => {
-      const choose = () => draw((chosen = other) && {});
-      const attributes = { "aria-pressed": String(other === name), "data-key": other };
-      return button(
-        [other, " ", h("span.quiet", {}, number(tabs[other].rows().length))],
-        choose,
-        attributes,
-      );
-    };
-    fill($("#tabs"), offered.map(tabButton));
+    const choices = offered.map((tab) => [tab, [tab, " ", quiet(number(tabs[tab].rows().length))]]);
+    fill(
+      $("#tabs"),
+      segments(choices, name, (tab) => draw((chosen = tab) && {})),
+    );
     const { table, rows } = tabs[name];
     const wanted = fold(search.value.trim());
     const matches = (place) =>
@@ -39,107 +41,112 @@ export function setUpPlaces(study, map) {
   search.addEventListener("input", () => draw({ rewind: true }));
   study.on("plan rules", draw);
   study.on("plan", () => drawUnserved(study));
-  $("#no-map").hidden = Boolean(map);
 }
 
-function describeTabs(study, map) {
-  const hasToday = study.sites.some((site) => site.current);
-  const weighted = study.users.some((user) => user.weight !== 1);
+function describeTabs(study, reveal, whatIf) {
+  const { terms } = study;
   const name = (title, kind) => ({
     title,
     value: (place) => place.label,
-    cell: (place) =>
-      map?.has(place)
-        ? button(place.label, () => map.reveal({ [kind]: place }), {
-            class: "link",
-            "data-key": place.id,
-          })
-        : place.label,
-  });
-  const nearest = (rank) => ({
-    title: rank ? "Backups" : "Nearest center",
-    value: (user) => user.nearest[rank]?.site.label ?? "",
-    cell: (user) =>
-      user.nearest
-        .slice(rank, rank ? undefined : 1)
-        .map(({ site, distance }) =>
-          h("span.reach", {}, site.label, " ", h("span.quiet", {}, `(${number(distance)})`)),
-        ),
+    cell: (place) => linkButton(place.label, () => reveal({ [kind]: place }), place.id),
   });
   const rule = {
-    title: "Next solve",
+    title: "Next search",
     value: (site) => site.nextStatus,
     cell: (site) => ruleMenu(study, site),
   };
-  const today = hasToday && figure("Today", (site) => site.current);
+  const close = (site) => {
+    reveal({ site });
+    whatIf.change({ close: site.id });
+  };
+  const closing = whatIf.possible && {
+    title: "What if",
+    value: (site) => site.label,
+    cell: (site) =>
+      button("Close", () => close(site), { class: "link", "aria-label": `Close ${site.label}` }),
+  };
+  const vehicles = figure("Vehicles", (site) => site.count);
+  const today = study.sites.some((site) => site.current) && figure("Today", (site) => site.current);
   const tab = (label, rows, columns, order) => ({
     rows,
-    table: sortableTable(label, columns.filter(Boolean), order),
+    table: sortableTable(label, columns, order),
   });
   return {
-    Users: tab(
-      "Users",
-      () => study.users,
-      [
-        name("User", "user"),
-        figure("Disutility", (user) => user.disutility ?? Infinity),
-        hasToday && figure("Today", (user) => user.today ?? Infinity),
-        weighted && figure("Weight", (user) => user.weight),
-        nearest(0),
-        study.request.q.length > 1 && nearest(1),
-      ],
-      { sortBy: 1 },
-    ),
-    Centers: tab(
-      "Centers",
+    Stations: tab(
+      "Stations",
       () => study.sites.filter((site) => site.count),
       [
-        name("Site", "site"),
+        name("Station", "site"),
+        vehicles,
+        today,
         figure(
-          "Serves first",
+          "Nearest for",
           (site) => site.center.weight_served_first,
           (site) => servedFirst(study, site),
         ),
-        figure("Worst if lost", (site) => site.center.worst_if_lost ?? Infinity),
-        figure("Centers", (site) => site.count),
-        today,
+        amountColumn(terms, "Worst with one vehicle out", (site) => site.center.worst_if_lost),
+        closing,
         rule,
       ],
-      { sortBy: 1 },
+      { sortBy: today ? 3 : 2 },
     ),
-    Sites: tab("Sites", () => study.sites, [
-      name("Site", "site"),
-      figure("Centers", (site) => site.count),
-      today,
-      rule,
-    ]),
+    Places: tab("Places", () => study.users, [name("Place", "user"), ...userColumns(study)], {
+      sortBy: 1,
+    }),
+    Sites: tab("Sites", () => study.sites, [name("Site", "site"), vehicles, today, rule]),
   };
 }
 
-export function servedFirst(study, { center }) {
+const amountColumn = (terms, title, value) =>
+  figure(
+    terms.title(title),
+    (row) => value(row) ?? Infinity,
+    (row) => terms.bare(value(row)),
+  );
+
+function userColumns({ terms, baseline, users }) {
+  return [
+    amountColumn(terms, capital(terms.trip), (user) => user.trip),
+    baseline && figure("Change", delayOf, (user) => changeText(user, terms.bare)),
+    terms.backup && amountColumn(terms, "With backup", (user) => user.disutility),
+    terms.weighted && figure(capital(terms.whom), (user) => user.weight),
+    terms.hasTarget && { title: "Target", value: (user) => targetText(user, terms) },
+    users.some((user) => user.zone) && { title: "Zone", value: (user) => user.zone ?? "" },
+    { title: "Nearest station", value: (user) => user.nearest[0]?.site.label ?? "" },
+  ];
+}
+
+export function changeText(user, write) {
+  const delay = delayOf(user);
+  if (!Number.isFinite(delay)) return delay > 0 ? "cut off" : "now reached";
+  return delay ? `${delay > 0 ? "+" : "−"}${write(Math.abs(delay))}` : "none";
+}
+
+export const targetText = ({ trip, target }, terms) =>
+  `${within(trip, target) ? "within" : "beyond"} ${terms.given(target)}`;
+
+export function servedFirst({ terms, totalWeight }, { center }) {
   const weight = center.weight_served_first;
-  return [number(weight), " ", h("span.quiet", {}, `(${percent(weight / study.totalWeight)})`)];
+  const share = percent(weight / totalWeight);
+  return terms.whom === "demand" ? share : [number(weight), " ", quiet(`(${share})`)];
 }
 
 function ruleMenu(study, site) {
-  const options = Object.entries(RULES).map(([value, words]) =>
-    h("option", { value, selected: value === site.nextStatus }, words),
-  );
   const onchange = ({ target }) => study.setRule(site, target.value);
   return h(
     "select",
     { onchange, "aria-label": `Rule for ${site.label}`, "data-key": `rule ${site.id}` },
-    options,
+    RULES.map(([value, words]) => option(value, words, site.nextStatus)),
   );
 }
 
-function drawUnserved({ result, userById }) {
+function drawUnserved({ result, userById, terms }) {
   if (!result?.unserved.length || !$("#unserved").hidden) return;
   const table = sortableTable(
-    "Users who cannot be served",
+    "Places that cannot be served",
     [
-      { title: "User", value: ({ id }) => userById.get(id).label },
-      figure("Best disutility with every site open", (user) => user.best_disutility),
+      { title: "Place", value: ({ id }) => userById.get(id).label },
+      amountColumn(terms, "At best, with every site open", (user) => user.best_disutility),
     ],
     { sortBy: 1 },
   );

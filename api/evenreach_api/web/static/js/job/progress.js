@@ -1,12 +1,11 @@
 // The bounds as they close, and the bisection's steps.
 
-import { serviceTime } from "../api.js";
+import { hasEnded, serviceTime } from "../api.js";
 import { createChart, line } from "../chart.js";
 import { $, fill } from "../dom.js";
 import { count, duration, number } from "../format.js";
 import { AMBER, BLUE, INK } from "../palette.js";
-import { sortableTable } from "../table.js";
-import { hasEnded } from "./follow.js";
+import { figure, sortableTable } from "../table.js";
 import { roundingRemark } from "./verdict.js";
 
 const VERDICTS = {
@@ -15,12 +14,17 @@ const VERDICTS = {
   timeout: "Out of time",
 };
 const DOTS = { feasible: [BLUE, BLUE], infeasible: [AMBER, "#fff"], timeout: [INK, "#c3cbd5"] };
-const MEASURES = {
-  minmax: "Worst disutility",
-  lexicographic: "Worst disutility",
-  minsum: "Weighted sum",
-  fewest_centers: "Centers",
-};
+
+/** What the bounds are of, and the factor that gives them as the page shows that figure. */
+function measureOf({ request, terms, totalWeight }) {
+  const measures = {
+    minsum: [terms.title("Average"), 1 / totalWeight],
+    max_coverage: ["Reached in time (%)", 100],
+    fewest_centers: ["Vehicles", 1],
+  };
+  const [label, factor] = measures[request.objective] ?? [terms.title("Worst served"), 1];
+  return { label, factor, rising: request.objective === "max_coverage" };
+}
 
 /** Returns the function that draws a job's events. */
 export function setUpProgress({ study, signal }) {
@@ -38,16 +42,19 @@ export function setUpProgress({ study, signal }) {
 
   return (job, events) => {
     const ended = hasEnded(job);
-    section.hidden = job.status !== "running" && !events.some((event) => event.type !== "status");
+    section.hidden = !events.some((event) => ["bounds", "step"].includes(event.type));
     if (section.hidden) return;
     // While it moves, the chart belongs right under the answer; afterwards the plan matters more.
-    const neighbour = $(ended ? "#places" : "#answer");
-    if (neighbour.nextElementSibling !== section) neighbour.after(section);
+    const home = $(ended ? "#afterwards" : "#meanwhile");
+    if (section.parentElement !== home) {
+      home.append(section);
+      section.open = !ended;
+    }
     const now = clock(job, events.at(-1)?.elapsed ?? 0);
     fill($("#clock"), !ended && `${Math.floor(now)} s of at most ${duration(limit)}`);
-    const rounding = study.result && roundingRemark(study.result);
+    const rounding = study.ownResult && roundingRemark(study.ownResult);
     fill($("#bounded"), `The best possible value lies between the two lines.${later} `, rounding);
-    const known = study.result?.steps ?? [];
+    const known = study.ownResult?.steps ?? [];
     const rows = events
       .filter((event) => event.type === "step")
       .map((step, index) => ({ ...known[index], ...step, index }));
@@ -55,8 +62,9 @@ export function setUpProgress({ study, signal }) {
     const plotted = rows.filter(
       ({ model }) => String(q) === "1" || (model && model !== "initial_phase"),
     );
-    const data = columns(events, new Set(plotted.map((step) => step.id)), now);
-    chart ??= boundsChart(MEASURES[objective], signal, data);
+    const measure = measureOf(study);
+    const data = columns(events, new Set(plotted.map((step) => step.id)), now, measure);
+    chart ??= boundsChart(measure, signal, data);
     chart.setData(data);
     Object.keys(VERDICTS).forEach((_, index) => {
       chart.root.querySelectorAll(".u-series")[3 + index].hidden = data[3 + index].every(
@@ -65,7 +73,7 @@ export function setUpProgress({ study, signal }) {
     });
     if (stepsDrawn === (stepsDrawn = `${rows.length} ${known.length}`)) return;
     steps.update(rows);
-    describeSteps(rows, study.result);
+    describeSteps(rows, study.ownResult);
   };
 }
 
@@ -81,15 +89,16 @@ function solvingClock() {
   };
 }
 
-function columns(events, plottedSteps, now) {
+function columns(events, plottedSteps, now, { factor, rising }) {
   const data = [[], [], [], [], [], []];
   let [upper, lower] = [null, null];
   const add = (time, step) => {
     const dots = Object.keys(VERDICTS).map((verdict) =>
       step?.verdict === verdict ? step.threshold : null,
     );
-    [Math.max(time, data[0].at(-1) ?? 0), upper, lower, ...dots].forEach((value, index) =>
-      data[index].push(value),
+    data[0].push(Math.max(time, data[0].at(-1) ?? 0));
+    [...(rising ? [lower, upper] : [upper, lower]), ...dots].forEach((value, index) =>
+      data[index + 1].push(value == null ? null : value * factor),
     );
   };
   for (const event of events) {
@@ -101,7 +110,7 @@ function columns(events, plottedSteps, now) {
   return data;
 }
 
-function boundsChart(measure, signal, data) {
+function boundsChart({ label, rising }, signal, data) {
   const paths = uPlot.paths.stepped({ align: 1 });
   const dots = Object.entries(DOTS).map(([verdict, [stroke, inside]]) =>
     line(`Step: ${VERDICTS[verdict].toLowerCase()}`, stroke, {
@@ -112,7 +121,7 @@ function boundsChart(measure, signal, data) {
   );
   const padded = (chart, low, highest) => {
     // A poor first plan would flatten everything that follows it.
-    const high = Math.min(highest, 2 * chart.data[1].at(-1) || Infinity);
+    const high = rising ? highest : Math.min(highest, 2 * chart.data[1].at(-1) || Infinity);
     const margin = (high - low) * 0.1 || high * 0.1 || 1;
     return low == null ? [0, 1] : [Math.max(0, low - margin), high + margin];
   };
@@ -121,29 +130,29 @@ function boundsChart(measure, signal, data) {
     signal,
     {
       x: { label: "Seconds", range: (_, low, high) => [0, high * 1.02 || 1] },
-      y: { label: measure, range: padded },
+      y: { label, range: padded },
       series: [
         { label: "", value: (_, seconds) => (seconds == null ? "" : `at ${duration(seconds)}`) },
         line("Best plan found", BLUE, { paths }),
-        line("Proven lower bound", AMBER, { paths, dash: [7, 4], class: "dashed" }),
+        line("Proven bound", AMBER, { paths, dash: [7, 4], class: "dashed" }),
         ...dots,
       ],
-      bands: [{ series: [1, 2], fill: `${BLUE}14` }],
+      bands: [{ series: rising ? [2, 1] : [1, 2], fill: `${BLUE}14` }],
     },
     data,
   );
 }
 
 function stepTable() {
-  const figure = (title, name) => ({ title, numeric: true, value: (step) => step[name] });
+  const field = (title, name) => figure(title, (step) => step[name]);
   return sortableTable("Steps", [
-    { title: "Step", numeric: true, value: (step) => step.index + 1 },
-    figure("Threshold", "threshold"),
+    figure("Step", (step) => step.index + 1),
+    field("Threshold", "threshold"),
     { title: "Verdict", value: (step) => VERDICTS[step.verdict] },
-    figure("Seconds", "seconds"),
+    field("Seconds", "seconds"),
     { title: "Model", value: (step) => step.model ?? "" },
-    figure("Rows", "rows"),
-    figure("Columns", "columns"),
+    field("Rows", "rows"),
+    field("Columns", "columns"),
   ]);
 }
 

@@ -1,37 +1,51 @@
-// What the parts of the job view share: the request's places joined with the latest plan, the
-// selected place, and the rules that the planner has changed for the next solve.
+// What the parts of the job view share: the request's places joined with the plan on show, the
+// plan that it is compared with, the selected place, and the rules for the next solve.
+
+import { sum } from "../format.js";
+import { termsOf } from "../terms.js";
+import { standingOf, todaysStanding } from "./standing.js";
+
+const AXES = ["lat", "lon", "x", "y"];
+
+export const isLocated = (place) => place.lat != null || place.x != null;
+export const sameSpot = (one, other) =>
+  Boolean(other) && AXES.every((axis) => one[axis] === other[axis]);
+
+const asSite = (site) => {
+  const status = site.status ?? "candidate";
+  return { current: 0, ...site, label: site.name || site.id, status, nextStatus: status, count: 0 };
+};
 
 /** Announces "plan", "selection" and "rules". */
 export class Study extends EventTarget {
-  result = null;
-  previous = null;
+  /** The job's own result. */
+  ownResult = null;
+  /** A what-if that is shown in its place: {changes, sites, result}, `sites` being new ones. */
+  trial = null;
+  /** The standing of another scenario, if one was chosen to compare with. */
+  other = null;
   selected = {};
   #chosenByHand = false;
   #announced = null;
 
-  constructor(request) {
+  constructor(request, id) {
     super();
-    this.request = request;
+    Object.assign(this, { request, id });
     this.users = request.users.map((user) => ({
       weight: 1,
+      target: request.target,
       ...user,
       label: user.name || user.id,
       nearest: [],
     }));
-    this.sites = request.sites.map((site) => {
-      const status = site.status ?? "candidate";
-      return {
-        current: 0,
-        ...site,
-        label: site.name || site.id,
-        status,
-        nextStatus: status,
-        count: 0,
-      };
-    });
     this.userById = new Map(this.users.map((user) => [user.id, user]));
-    this.siteById = new Map(this.sites.map((site) => [site.id, site]));
-    this.totalWeight = this.users.reduce((sum, user) => sum + user.weight, 0);
+    this.totalWeight = sum(this.users.map((user) => user.weight));
+    this.#setSites(request.sites.map(asSite));
+    this.terms = termsOf(request, request.unit);
+  }
+
+  get result() {
+    return this.trial?.result ?? this.ownResult;
   }
 
   get hasPlan() {
@@ -46,35 +60,53 @@ export class Study extends EventTarget {
     return this.sites.filter((site) => site.nextStatus !== site.status);
   }
 
+  get isTodays() {
+    return this.hasPlan && this.sites.every((site) => site.count === site.current);
+  }
+
+  /** What a request needs to ask something else about these places, new sites included. */
+  basis(added = this.trial?.sites ?? []) {
+    const sites = added.length > 0 && { sites: [...this.request.sites, ...added] };
+    return { based_on: this.id, ...sites };
+  }
+
+  /** The same for a given plan, which the limits of a search do not bind. */
+  basisForPlan(centers = this.result.centers, added) {
+    return { ...this.basis(added), centers, p: null, max_relocations: null };
+  }
+
+  nameOf = (id) => (this.siteById.get(id) ?? this.userById.get(id))?.label;
+
   on(types, listener) {
     for (const type of types.split(" ")) this.addEventListener(type, () => listener());
   }
 
   /** Announces only a changed plan: redrawing would close a menu that the planner has open. */
   setResult(result) {
-    this.result = result;
-    const plan = JSON.stringify([result?.outcome, result?.centers]);
+    this.ownResult = result;
+    const plan = JSON.stringify([result?.outcome, result?.centers, result?.final]);
     if (plan === this.#announced) return;
     this.#announced = plan;
-    result?.users.forEach(({ disutility, centers, distances }, index) => {
-      const nearest = centers.map((id, rank) => ({
-        site: this.siteById.get(id),
-        distance: distances[rank],
-      }));
-      const today = result.comparison?.before.disutilities[index];
-      Object.assign(this.users[index], { disutility, nearest, today });
-    });
-    for (const site of this.sites) Object.assign(site, { count: 0, center: null });
-    for (const center of result?.summary?.centers ?? []) {
-      Object.assign(this.siteById.get(center.id), { count: center.count, center });
-    }
-    if (!this.#chosenByHand) this.selected = this.#withTwin({ user: this.worstUsers[0] });
-    this.dispatchEvent(new Event("plan"));
+    if (result) this.terms = termsOf(this.request, result.unit);
+    this.#join();
+  }
+
+  setTrial(trial) {
+    this.trial = trial;
+    const added = (trial?.sites ?? []).map((site) => this.siteById.get(site.id) ?? asSite(site));
+    this.#setSites([...this.sites.slice(0, this.request.sites.length), ...added]);
+    if (this.selected.site && !this.sites.includes(this.selected.site)) this.#chosenByHand = false;
+    this.#join();
+  }
+
+  setOther(standing) {
+    this.other = standing;
+    this.#join();
   }
 
   select(place) {
     this.#chosenByHand = true;
-    this.selected = this.#withTwin(place);
+    this.selected = this.withTwin(place);
     this.dispatchEvent(new Event("selection"));
   }
 
@@ -83,15 +115,40 @@ export class Study extends EventTarget {
     this.dispatchEvent(new Event("rules"));
   }
 
+  #setSites(sites) {
+    this.sites = sites;
+    this.siteById = new Map(sites.map((site) => [site.id, site]));
+  }
+
+  #join() {
+    const { result } = this;
+    for (const site of this.sites) Object.assign(site, { count: 0, center: null });
+    for (const center of result?.summary?.centers ?? []) {
+      Object.assign(this.siteById.get(center.id), { count: center.count, center });
+    }
+    this.today = this.isTodays ? null : todaysStanding(result);
+    const unchanged = this.trial && standingOf(this.ownResult, "Before", this.request);
+    /** The plan against which gains and losses are counted. */
+    this.baseline = this.hasPlan ? (unchanged ?? this.other ?? this.today) : null;
+    result?.users.forEach(({ disutility, centers, distances }, index) => {
+      const nearest = centers.map((id, rank) => ({
+        site: this.siteById.get(id),
+        distance: distances[rank],
+      }));
+      const [trip, before] = [distances[0] ?? null, this.baseline?.nearest[index]];
+      Object.assign(this.users[index], { disutility, nearest, trip, before, index });
+    });
+    if (!this.#chosenByHand) this.selected = this.withTwin({ user: this.worstUsers[0] });
+    this.dispatchEvent(new Event("plan"));
+  }
+
   /** A town is often a user and a site at once, and is then selected as both. */
-  #withTwin({ user, site }) {
+  withTwin({ user, site }) {
     const place = user ?? site;
     if (!place) return {};
-    const sameSpot = (other) =>
-      other && ["lat", "lon", "x", "y"].every((axis) => other[axis] === place[axis]);
-    const located = place.lat != null || place.x != null;
+    const isTwin = (other) => sameSpot(place, other);
     const twin = (byId, all) =>
-      located && ([byId.get(place.id)].find(sameSpot) ?? all.find(sameSpot));
+      (isLocated(place) && ([byId.get(place.id)].find(isTwin) ?? all.find(isTwin))) || undefined;
     return {
       user: user ?? twin(this.userById, this.users),
       site: site ?? twin(this.siteById, this.sites),

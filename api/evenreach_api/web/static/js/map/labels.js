@@ -3,9 +3,11 @@
 import { shorten } from "../format.js";
 import { FONT, INK, QUIET } from "../palette.js";
 
-const MOST_LABELS = 120;
+// In square pixels. A small map names fewer places, and more as it is zoomed in.
+const ROOM_FOR_A_LABEL = 9000;
 const MOST_USERS_TO_NAME = 120;
 const HEIGHT = 14;
+const ZOOM_BUTTONS = { width: 46, height: 106 };
 
 const overlap = (a, b) =>
   a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -19,19 +21,24 @@ const around = ({ x, y }, half) => ({
 export function paintLabels(context, view, study, { users, centers, half }) {
   const few = users.length <= MOST_USERS_TO_NAME;
   const { user, site } = study.selected;
-  const chosen = [user || site, ...(user?.nearest.map((center) => center.site) ?? [])].filter(
-    Boolean,
-  );
+  const chosen = [
+    user || site,
+    ...(user?.nearest.slice(0, 3).map((center) => center.site) ?? []),
+  ].filter(Boolean);
   const blocked = centers.map(([, point]) => around(point, half));
   const dots = few ? users.map(([, point]) => around(point, half - 4)) : [];
   for (const center of user?.nearest ?? [])
     dots.push(...along(view.at(user), view.at(center.site)));
   const named = new Set();
+  const { x: width, y: height } = view.frame.getSize();
+  const most = Math.max(6, Math.ceil((width * height) / ROOM_FOR_A_LABEL) - 6);
+  const { x: left, y: top } = view.frame.min;
+  blocked.push({ left, top, right: left + ZOOM_BUTTONS.width, bottom: top + ZOOM_BUTTONS.height });
 
   function write(place, { font, colour, mayCoverDots = false, gap = half + 4 }) {
     const point = view.at(place);
     const key = point && `${place.label} ${point.x} ${point.y}`;
-    if (!point || named.has(key) || named.size >= MOST_LABELS) return;
+    if (!point || named.has(key) || named.size >= most) return;
     const many = place.count > 1 ? ` ×${place.count}` : "";
     const text = shorten(place.label, 26) + many;
     context.font = `${font} ${FONT}`;
@@ -45,7 +52,7 @@ export function paintLabels(context, view, study, { users, centers, half }) {
     const free = boxes.filter(clearOf(blocked));
     const box = free.find(clearOf(dots)) ?? (mayCoverDots && free[0]);
     if (!box) return;
-    blocked.push(box);
+    blocked.push({ ...box, left: box.left - 4, right: box.right + 4 });
     named.add(key);
     context.fillStyle = colour;
     context.strokeText(text, box.left, box.top + HEIGHT / 2);
@@ -63,13 +70,13 @@ export function paintLabels(context, view, study, { users, centers, half }) {
     write(place, { font: "600 12px", colour: INK, mayCoverDots: true, gap: half + (rank ? 4 : 9) }),
   );
   // In a crowd, bare ids would only hide the users under them.
-  for (const [center] of centers.slice(0, 3 * MOST_LABELS)) {
+  for (const [center] of centers.slice(0, 10 * most)) {
     if (few || center.name || center.count > 1)
-      write(center, { font: "600 12px", colour: INK, mayCoverDots: !few });
+      write(center, { font: "600 12px", colour: INK, mayCoverDots: true });
   }
   if (!few) return;
   for (const [place] of users.toSorted(([a], [b]) => b.weight - a.weight)) {
-    write(place, { font: "11px", colour: QUIET, gap: half });
+    write(place, { font: "11px", colour: QUIET, gap: half + 1 });
   }
 }
 

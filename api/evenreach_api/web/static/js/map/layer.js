@@ -2,22 +2,24 @@
 // Leaflet object for each place, keeps it quick with many thousands of users.
 
 /** `paint(context, view)` gets `view.at(place)`, a point or undefined, and `view.shows(point)`. */
-export function addCanvasLayer(map, positions, paint) {
+export function addCanvasLayer(map, positionOf, paint) {
   // A projection at zoom 0 scales linearly to every other zoom.
-  const projected = new Map(
-    [...positions].map(([place, position]) => [place, map.project(position, 0)]),
-  );
+  const project = (place) => positionOf(place) && map.project(positionOf(place), 0);
+  const projected = new Map();
 
   function currentView() {
     const [scale, origin] = [map.getZoomScale(map.getZoom(), 0), map.getPixelOrigin()];
     const corner = map.containerPointToLayerPoint([0, 0]);
     const frame = L.bounds(corner, corner.add(map.getSize()));
     const { min, max } = frame.pad(0.3);
+    const scaled = (point) =>
+      point && { x: point.x * scale - origin.x, y: point.y * scale - origin.y };
     return {
       frame,
+      scaled,
       at(place) {
-        const point = projected.get(place);
-        return point && { x: point.x * scale - origin.x, y: point.y * scale - origin.y };
+        if (place && !projected.has(place)) projected.set(place, project(place));
+        return scaled(projected.get(place));
       },
       shows: (point) =>
         point && point.x >= min.x && point.x <= max.x && point.y >= min.y && point.y <= max.y,
@@ -43,5 +45,5 @@ export function addCanvasLayer(map, positions, paint) {
     return best;
   }
 
-  return { repaint: () => layer._redraw(), nearest };
+  return { repaint: () => layer._redraw(), nearest, project };
 }

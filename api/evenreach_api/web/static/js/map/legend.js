@@ -1,28 +1,31 @@
 // The key to the map's colours and marks. It lists only what the map now shows.
 
-import { $, fill, h } from "../dom.js";
+import { fill, h } from "../dom.js";
 import { count, number } from "../format.js";
+import { sameSpot } from "../job/study.js";
 
-export function drawLegend(study, scale, { unlocated, attribution }) {
+export function drawLegend(box, study, { scale, keys }, { layout, credits }) {
   const mark = (name, words) => h("span.key", {}, h(`span.mark.${name}`), words);
-  const any = (test) => study.sites.some(test);
-  const apart = (site) => {
-    const user = study.userById.get(site.id);
-    return !site.count && !["lat", "lon", "x", "y"].every((axis) => user?.[axis] === site[axis]);
+  const dot = ([words, colour]) => {
+    const key = mark("user", words);
+    key.firstChild.style.background = colour;
+    return key;
   };
+  const any = (test) => study.sites.some(test);
+  const vacated = new Set(study.baseline?.centers);
   fill(
-    $("#legend"),
-    study.hasPlan
-      ? [h("span.key.scale", {}, "Disutility", ramp(scale)), mark("center", "Center")]
-      : mark("user", "User"),
-    study.result?.summary?.worst_disutility === null && mark("user", "Unreachable"),
-    any(apart) && mark("site", "Site"),
-    study.result?.comparison?.relocations > 0 && mark("vacated", "Leaves today's site"),
-    any((site) => site.nextStatus === "required") && mark("required", "Required"),
-    any((site) => site.nextStatus === "forbidden") && mark("forbidden", "Forbidden"),
-    unlocated > 0 &&
-      h("span", {}, `Not shown, for lack of coordinates: ${count(unlocated, "place")}`),
-    attribution && h("span.credit", {}, attribution),
+    box,
+    scale && h("span.key.scale", {}, scale.title, ramp(scale)),
+    keys.map(dot),
+    any((site) => site.count) && mark("center", "Station"),
+    any((site) => !site.count && !sameSpot(site, study.userById.get(site.id))) &&
+      mark("site", "Site"),
+    any((site) => !site.count && vacated.has(site.id)) && mark("vacated", "Closed"),
+    any((site) => site.nextStatus === "required") && mark("required", "Must use"),
+    any((site) => site.nextStatus === "forbidden") && mark("forbidden", "Never use"),
+    layout.unlocated > 0 &&
+      h("span", {}, `Not shown, for lack of coordinates: ${count(layout.unlocated, "place")}`),
+    credits.map((credit) => credit && h("span.credit", {}, credit)),
   );
 }
 
@@ -31,7 +34,7 @@ function ramp({ edges, colours }) {
   const step = (colour, index) => {
     const element = h("span", {}, h("span", {}, number(edges[index])));
     element.style.borderTopColor = colour;
-    if (index < colours.length) element.style.width = `${Math.max(5, digits + 1)}ch`;
+    if (index < colours.length) element.style.width = `${Math.max(4, digits + 1)}ch`;
     return element;
   };
   return h("span.ramp", {}, [...colours, "transparent"].map(step));

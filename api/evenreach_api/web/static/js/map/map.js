@@ -1,60 +1,49 @@
 // The map of a study, and how it answers the pointer and the keyboard.
 
 import { $, button, h, onResize } from "../dom.js";
-import { number } from "../format.js";
-import { colourScale } from "../palette.js";
 import { addCanvasLayer } from "./layer.js";
-import { drawLegend } from "./legend.js";
 import { paintPlan } from "./paint.js";
-import { locate } from "./positions.js";
-import { drawSelection } from "./selection.js";
+import { roadPainter } from "./roads.js";
 
 const REACH = 14;
 
-/** Returns {has(place), reveal({user} or {site})}, or null where no place has coordinates. */
-export function setUpMap({ study, config, signal }) {
-  const places = [...study.users, ...study.sites];
-  const layout = locate(places);
-  if (!layout) return null;
-  const { positions } = layout;
+/**
+ * Leaflet measures the box, so it must be on show. `onPick({user} or {site}, coordinates)` hears
+ * each click; both are missing where there is no place.
+ */
+export function openMap(box, study, { layout, config, signal, onPick }) {
   const tiles = layout.geographic && config.tile_url;
-  const notes = {
-    unlocated: places.length - positions.size,
-    attribution: tiles && config.tile_attribution,
+  const map = createMap(box, layout, tiles, signal);
+  let users, colouring, paintRoads;
+  const layer = addCanvasLayer(map, layout.positionOf, (context, view) => {
+    paintRoads?.(context, view);
+    if (colouring)
+      paintPlan(context, view, { study, users, colourOf: colouring.colourOf, spokes: !paintRoads });
+  });
+  answerInput(map, layer, study, {
+    onPick: (picked, position) => onPick(picked, layout.coordinatesAt(position)),
+    tipOf: (user) => colouring.tip(user),
+  });
+  return {
+    credit: tiles && config.tile_attribution,
+    paint(wanted, aiming = false) {
+      if (colouring !== (colouring = wanted)) {
+        users = study.users.toSorted((a, b) => wanted.urgency(a) - wanted.urgency(b));
+      }
+      box.classList.toggle("aiming", aiming);
+      layer.repaint();
+    },
+    showRoads(roads) {
+      if (roads.features.length) paintRoads = roadPainter(roads, layer.project);
+    },
+    panTo(place) {
+      const position = layout.positionOf(place);
+      if (position) map.panInside(position, { padding: [60, 60] });
+    },
   };
-  let map, layer, scale, users;
-
-  function reveal(selection) {
-    study.select(selection);
-    const position = positions.get(selection.user ?? selection.site);
-    if (position) map.panInside(position, { padding: [60, 60] });
-    $("#where").scrollIntoView({ block: "nearest" });
-    $("#map").focus({ preventScroll: true });
-  }
-
-  study.on("plan", () => {
-    users = study.users.toSorted((a, b) => (a.disutility ?? 0) - (b.disutility ?? 0));
-    const best = users.find((user) => user.disutility != null);
-    scale = colourScale(best?.disutility ?? 0, users.at(-1).disutility ?? 0);
-    if (map) return;
-    // Leaflet measures its box, so the map is made only once that is on show.
-    $("#where").hidden = false;
-    map = createMap(layout, tiles, signal);
-    layer = addCanvasLayer(map, positions, (context, view) =>
-      paintPlan(context, view, { study, users, ...scale }),
-    );
-    answerInput(map, layer, study);
-  });
-  study.on("plan rules", () => drawLegend(study, scale, notes));
-  study.on("plan rules selection", () => {
-    layer.repaint();
-    drawSelection(study, reveal);
-  });
-  return { has: (place) => positions.has(place), reveal };
 }
 
-function createMap({ crs, geographic, positions }, tileUrl, signal) {
-  const box = $("#map");
+function createMap(box, { crs, geographic, bounds }, tileUrl, signal) {
   // Leaflet cannot be removed in the middle of a zoom animation, and the planner may leave then.
   const options = {
     zoomSnap: 0,
@@ -64,7 +53,6 @@ function createMap({ crs, geographic, positions }, tileUrl, signal) {
     attributionControl: false,
   };
   const map = L.map(box, { crs, ...options });
-  const bounds = L.latLngBounds([...positions.values()]);
   const showAll = () => map.fitBounds(bounds, { padding: [28, 28], animate: false, maxZoom: 16 });
   showAll();
   if (geographic) L.control.scale({ imperial: false }).addTo(map);
@@ -84,6 +72,7 @@ function createMap({ crs, geographic, positions }, tileUrl, signal) {
     .on("blur", () => map.scrollWheelZoom.disable());
   let width = box.clientWidth;
   onResize(box, signal, () => {
+    if (!box.isConnected) return;
     map.invalidateSize({ animate: false });
     if (width !== (width = box.clientWidth)) showAll();
   });
@@ -91,7 +80,7 @@ function createMap({ crs, geographic, positions }, tileUrl, signal) {
   return map;
 }
 
-function answerInput(map, layer, study) {
+function answerInput(map, layer, study, { onPick, tipOf }) {
   function pick(point, reach) {
     const [user, site] = [study.users, study.sites].map((places) =>
       layer.nearest(places, point, reach),
@@ -110,10 +99,10 @@ function answerInput(map, layer, study) {
 
   const tip = h("div.tip", { hidden: true });
   map.getContainer().append(tip);
-  map.on("click", ({ layerPoint }) => study.select(pick(layerPoint, REACH)));
+  map.on("click", ({ layerPoint, latlng }) => onPick(pick(layerPoint, REACH), latlng));
   map.on("keydown", ({ originalEvent: { key, target } }) => {
     if (key !== "Enter" || target !== map.getContainer()) return;
-    study.select(pick(map.latLngToLayerPoint(map.getCenter()), Infinity));
+    onPick(pick(map.latLngToLayerPoint(map.getCenter()), Infinity), map.getCenter());
   });
   map.on("mouseout movestart", () => (tip.hidden = true));
   map.on("mousemove", ({ layerPoint, containerPoint: { x, y }, originalEvent }) => {
@@ -121,8 +110,7 @@ function answerInput(map, layer, study) {
     map.getContainer().classList.toggle("pointing", Boolean(user || site));
     tip.hidden = !(user || site);
     if (tip.hidden) return;
-    tip.textContent =
-      user?.disutility != null ? `${user.label}: ${number(user.disutility)}` : (user ?? site).label;
+    tip.textContent = [(user ?? site).label, user && tipOf(user)].filter(Boolean).join(": ");
     tip.style.translate = `${Math.min(x + 12, map.getSize().x - tip.offsetWidth)}px ${Math.max(0, y - 32)}px`;
   });
 }

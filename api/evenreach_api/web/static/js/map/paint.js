@@ -1,10 +1,11 @@
 // Draws the plan: who is served from where, the users, the sites and the selection.
 
-import { AMBER, BLUE, INK, QUIET, UNSCORED } from "../palette.js";
+import { AMBER, BLUE, INK, QUIET } from "../palette.js";
 import { paintLabels } from "./labels.js";
 
-const MOST_WITH_SPOKES = 6000;
+const MOST_WITH_SPOKES = 1000;
 const MOST_WITH_OUTLINES = 3000;
+const MOST_BACKUPS = 3;
 
 const spot = ({ x, y }, size = 1) => Math.round(x / size) * 65536 + Math.round(y / size);
 
@@ -15,8 +16,8 @@ function dotRadius(points) {
   return points.length ? Math.max(1.25, (cell / 4) * (covered / points.length) ** 0.42) : cell / 4;
 }
 
-/** `users` run from best served to worst, so that the worst are painted on top. */
-export function paintPlan(context, view, { study, users, colourOf }) {
+/** `users` are painted in their order. `spokes` lead to their stations, and would hide roads. */
+export function paintPlan(context, view, { study, users, colourOf, spokes }) {
   const inView = (places) =>
     places.map((place) => [place, view.at(place)]).filter(([, point]) => view.shows(point));
   const [shownUsers, shownSites] = [inView(users), inView(study.sites)];
@@ -25,7 +26,7 @@ export function paintPlan(context, view, { study, users, colourOf }) {
   const pen = new Pen(context);
   const link = (from, to) => pen.line(view.at(from), view.at(to));
 
-  if (shownUsers.length <= MOST_WITH_SPOKES) {
+  if (spokes && shownUsers.length <= MOST_WITH_SPOKES) {
     pen.draw({ stroke: "#8795a659" }, () =>
       shownUsers.forEach(([user]) => link(user, user.nearest[0]?.site)),
     );
@@ -37,15 +38,17 @@ export function paintPlan(context, view, { study, users, colourOf }) {
     bare.forEach(([, point]) => pen.diamond(point, half * 0.6)),
   );
 
-  const paintUser = ([user, point], stroke, width, size = radius) => {
-    const fill = user.disutility == null ? UNSCORED : colourOf(user.disutility);
-    pen.draw({ fill, stroke, width }, () => pen.circle(point, size));
-  };
+  // Larger places get larger dots, within bounds that keep the smallest visible.
+  const meanWeight = study.totalWeight / users.length;
+  const sizeOf = ({ weight }) =>
+    radius * Math.min(1.5, Math.max(0.7, (weight / meanWeight) ** 0.25));
+  const paintUser = ([user, point], stroke, width, size = sizeOf(user)) =>
+    pen.draw({ fill: colourOf(user), stroke, width }, () => pen.circle(point, size));
   for (const shown of shownUsers)
     paintUser(shown, shownUsers.length <= MOST_WITH_OUTLINES && "#17222e8c", 0.75);
   paintMoves(pen, view, study, half);
   const { user, site } = study.selected;
-  user?.nearest.forEach((center, rank) => {
+  user?.nearest.slice(0, MOST_BACKUPS).forEach((center, rank) => {
     pen.draw({ stroke: "#fff", width: 5 }, () => link(user, center.site));
     pen.draw({ stroke: BLUE, width: rank ? 1.75 : 2.75, dash: rank ? [6, 4] : [] }, () =>
       link(user, center.site),
@@ -74,9 +77,13 @@ export function paintPlan(context, view, { study, users, colourOf }) {
 
 function paintMoves(pen, view, study, half) {
   const at = (id) => view.at(study.siteById.get(id));
-  for (const move of study.result?.comparison?.moves ?? []) {
+  for (const id of new Set(study.baseline?.centers)) {
+    if (at(id) && !study.siteById.get(id).count)
+      pen.draw({ stroke: AMBER, width: 2, dash: [3, 2] }, () => pen.square(at(id), half + 2));
+  }
+  const fromToday = study.baseline && study.baseline === study.today;
+  for (const move of study.trial?.changes ?? (fromToday ? study.result.comparison.moves : [])) {
     const [from, to] = [at(move.from), at(move.to)];
-    if (from) pen.draw({ stroke: AMBER, width: 2, dash: [3, 2] }, () => pen.square(from, half));
     if (from && to) pen.draw({ stroke: AMBER, width: 1.5 }, () => pen.arrow(from, to, half + 4));
   }
 }

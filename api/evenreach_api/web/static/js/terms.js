@@ -1,0 +1,57 @@
+// What a scenario's figures are called. That depends on its unit, its weights and its backup.
+
+import { count, number, ordinal, sum } from "./format.js";
+import { amounts, isTime } from "./units.js";
+
+/** Whether anything but the nearest vehicle's whole trip counts. */
+export const hasBackup = (q = [1]) => String(q) !== "1";
+
+/** The share of time that vehicles are busy, if q is what that share gives. */
+export function busyShare(q = [1]) {
+  const busy = Number((1 - q[0]).toPrecision(12));
+  const fits = (weight, rank) => Math.abs(weight / ((1 - busy) * busy ** rank) - 1) < 1e-9;
+  return busy > 0 && q.every(fits) ? busy : null;
+}
+
+export function termsOf(request, unit) {
+  const { q = [1], users, sites } = request;
+  const write = amounts(unit);
+  const delayed = request.delay || sites.some((site) => site.delay);
+  const time = delayed ? "response time" : "travel time";
+  const trip = isTime(unit) ? time : unit ? "distance" : "trip";
+  const weights = users.map((user) => user.weight ?? 1);
+  const weighted = weights.some((weight) => weight !== 1);
+  const counted = weighted && weights.every(Number.isInteger);
+  const targets = new Set(users.map((user) => user.target ?? request.target));
+  const [target] = targets;
+  const backed = request.normalize_q ? `${trip} with backup` : "backup score";
+  return {
+    ...write,
+    /** The way from the nearest vehicle. */
+    trip,
+    /** A place's disutility. */
+    score: hasBackup(q) ? backed : trip,
+    backup: hasBackup(q),
+    weighted,
+    /** What shares are shares of. */
+    whom: counted ? "people" : weighted ? "demand" : "places",
+    /** Some places, with the people in them where the weights are counts. */
+    headcount: (places) =>
+      count(places.length, "place") +
+      (counted ? ` (${count(sum(places.map((place) => place.weight)), "person", "people")})` : ""),
+    hasTarget: target != null,
+    inTime: targets.size > 1 ? "within their target" : `within ${write.given(target)}`,
+  };
+}
+
+/** What the figures mean when more than the nearest vehicle counts. */
+export function explainBackup({ q, normalize_q: normalized }, terms) {
+  const busy = busyShare(q);
+  const total = normalized ? sum(q) : 1;
+  const term = (weight, rank) =>
+    `${number(weight / total)} × the ${rank ? ordinal(rank + 1) : "nearest"}`;
+  const score = busy
+    ? `Vehicles are taken to be busy ${number(busy * 100)}% of the time, so the ${terms.score} weighs a place's ${count(q.length, "nearest vehicle")} by the chance that each is the one to come.`
+    : `The nearest vehicle may be busy, so the ${terms.score} is ${q.map(term).join(" + ")}.`;
+  return terms.hasTarget ? `${score} The share reached in time is weighed in the same way.` : score;
+}
