@@ -151,6 +151,10 @@ def test_places_join_a_road_between_its_junctions():
     assert found[1] == [9 + 30 + AROUND + 30, 0, 9 + 30 + AROUND + 30, 9 + 30]
 
 
+def test_neighbours_far_from_the_road_do_not_go_out_to_it():
+    assert there_and_back(Extract().road(A, B), (1, 3), (1, 3.2)) == (18, 18)
+
+
 @pytest.mark.parametrize("tags", [{"highway": "motorway", "oneway": "no"}, {"tunnel": "yes"}])
 def test_no_place_joins_a_motorway_or_a_tunnel(tags):
     assert there_and_back(with_detour(**tags), A, (0.4, 0.001))[0] == pytest.approx(36, abs=0.2)

@@ -33,7 +33,18 @@ def ways_first(xml):
     return b"\n".join([head, opening, objects[-1], *objects[:-1], end])
 
 
+def with_points_in_ways(xml):
+    """As Overpass writes them, here without any of the road's nodes."""
+    for number, east in enumerate((0, 4, 10), 1):
+        lat, lon = position(east, 0)
+        xml = xml.replace(
+            f'ref="{number}"'.encode(), f'ref="9{number}" lat="{lat}" lon="{lon}"'.encode()
+        )
+    return xml
+
+
 FORMS = {
+    "points in ways": with_points_in_ways(XML),
     "pbf": PBF,
     "xml": XML,
     "gzip": gzip.compress(XML),
@@ -68,6 +79,7 @@ def test_the_settlements_are_the_users_and_the_reading_says_which_lack_a_populat
     ]
     description = reading(PBF).description
     assert "No population is given for 1 of them: 'Top'." in description
+    assert [(each.code, each.ids) for each in routed(PBF).warnings] == [("no_population", ("n3",))]
     assert "© OpenStreetMap contributors" in description
 
 
@@ -140,8 +152,9 @@ def test_what_an_extract_lacks_is_named():
     assert "swapped" in refusal(PBF, users="id,lon,lat\na,0.1001,30.0101\nb,0.1002,30.0202\n")
 
 
-def test_the_limit_on_points_is_enforced():
+def test_the_limits_are_enforced():
     assert "EVENREACH_MAX_ROAD_POINTS" in refusal(PBF, limits=Limits(max_road_points=2))
+    assert "4 settlements (give --sites" in refusal(PBF, limits=Limits(max_cells=15))
 
 
 def test_the_docs_show_the_table_of_speeds():

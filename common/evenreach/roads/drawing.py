@@ -16,7 +16,7 @@ CLASSES = ("ferry", "major", "main", "minor")
 _MOST_POINTS = 60_000
 _MOST_LINES = 15_000
 # A class is drawn only if it and the more important ones have no more stretches than this.
-_MOST_STRETCHES = {"main": 250_000, "minor": 40_000}
+_MOST_STRETCHES = {"main": 250_000, "minor": 100_000}
 _LONGEST_DRAWN = 250_000
 _FINEST_METRES = 8.0
 _DECIMALS = 5

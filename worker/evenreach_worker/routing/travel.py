@@ -11,7 +11,7 @@ from evenreach.events import OnStage, Stage
 from evenreach.numbers import Floats, Ints
 from evenreach.places import Place
 from evenreach.problem import Problem
-from evenreach.roads.geometry import positions_of
+from evenreach.roads.geometry import metres_between, positions_of
 from evenreach.roads.graph import Graph
 from evenreach.roads.road_map import RoadMap
 from evenreach.roads.warnings import FAR_METRES
@@ -65,7 +65,8 @@ class _MapTrips:
         positions = np.unique(positions_of(places), axis=0)
         self._roads, self._threads, self._on_stage = roads, threads, on_stage
         self._numbers = {(lat, lon): n for n, (lat, lon) in enumerate(positions.tolist())}
-        snaps = snap(roads, positions)
+        self._positions = positions
+        self._snaps = snaps = snap(roads, positions)
         self._graph, self._nodes = _graph_with(roads, snaps)
         self._off_road = np.rint(snaps.metres * roads.off_road * _TICKS)
         self.remote = np.column_stack([positions, snaps.metres])[snaps.metres > FAR_METRES]
@@ -80,9 +81,18 @@ class _MapTrips:
         )
         trips += self._off_road[starts, np.newaxis]
         trips += self._off_road[ends]
-        trips[starts[:, np.newaxis] == ends] = 0
+        self._go_straight(starts, ends, trips)
         trips /= _TICKS
         return trips.round(_DECIMALS[self._roads.unit], out=trips)
+
+    def _go_straight(self, starts: Ints, ends: Ints, trips: Floats) -> None:
+        """Nobody goes out to a road and back to reach a neighbour, or the same place."""
+        stretches, to_road = self._snaps.stretches[ends], self._snaps.metres
+        for row, start in enumerate(starts.tolist()):
+            near = np.flatnonzero(stretches == self._snaps.stretches[start])
+            metres = metres_between(self._positions[[start]], self._positions[ends[near]])
+            shorter = metres <= to_road[start] + to_road[ends[near]]
+            trips[row, near[shorter]] = metres[shorter] * self._roads.off_road * _TICKS
 
 
 def _graph_with(roads: RoadMap, snaps: Snaps) -> tuple[Graph, Ints]:

@@ -49,7 +49,7 @@ def on_map(
     roads = found.roads
     for each in places.values():
         _refuse_swapped(each, roads)
-    users = places.get("users") or _settlements(source, found)
+    users = places.get("users") or _settlements(source, found, has_sites="sites" in places)
     sites = _with_stations(source, places.get("sites", users), found)
     if found.cut_off > _DOUBTFUL_CUT_OFF:
         source.warn(
@@ -100,7 +100,7 @@ def _refuse_swapped(places: Places, roads: RoadMap) -> None:
         )
 
 
-def _settlements(source: Source, found: MapContent) -> Places:
+def _settlements(source: Source, found: MapContent, *, has_sites: bool) -> Places:
     settlements = found.settlements
     if settlements is None:
         raise source.error(
@@ -108,6 +108,9 @@ def _settlements(source: Source, found: MapContent) -> Places:
             "(--users, part users)."
         )
     source.check(settlements.count, "settlements (give --users)", "max_users")
+    if not has_sites:
+        pairs = f"pairs of its {settlements.count:,} settlements (give --sites or --users)"
+        source.check(settlements.count**2, pairs, "max_cells")
     weights, kinds = settlements.values["weight"], settlements.values["kind"]
     if (source.options.weight_column or "").lower() == "none" or not any(weights):
         del settlements.values["weight"]
@@ -115,12 +118,16 @@ def _settlements(source: Source, found: MapContent) -> Places:
         source.note(f"the users are its settlements, and all weigh the same{why}.")
         return settlements
     source.note("the users are its settlements, weighted by population.")
-    labels = _names(settlements)
-    if lacking := [label for label, weight in zip(labels, weights, strict=True) if weight is None]:
-        source.note(
-            f"no population is given for {len(lacking):,} of them: "
-            f"{name_some(lacking, _MOST_NAMED)}. Each counts as 1 person in means and shares, and "
-            "in full in the worst case."
+    lacking = settlements.take([n for n, weight in enumerate(weights) if weight is None])
+    if lacking.count:
+        named = name_some(_names(lacking), _MOST_NAMED)
+        source.note(f"no population is given for {lacking.count:,} of them: {named}.")
+        source.warn(
+            "no_population",
+            f"The map gives no population for {lacking.count:,} of its {settlements.count:,} "
+            "settlements. Each counts in full in the worst case, but as 1 person in means and "
+            "shares. To weigh them, give the places with their populations (--users).",
+            lacking.labels(),
         )
     peopled = {kind for kind, weight in zip(kinds, weights, strict=True) if weight}
     if "suburb" in peopled and peopled & {"city", "town"}:

@@ -1,6 +1,5 @@
 """An OpenStreetMap extract: its roads, its settlements and its stations."""
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -12,7 +11,7 @@ from evenreach.events import Stage
 from evenreach.formats.readers.roads.maps import MapContent, osmium_format
 from evenreach.formats.readers.roads.osm_places import Landmarks
 from evenreach.formats.readers.roads.osm_ways import read_ways
-from evenreach.formats.readers.roads.stretches import MISSING, Ways, build_map
+from evenreach.formats.readers.roads.stretches import Ways, build_map
 from evenreach.formats.readers.roads.tags import FERRIES, Vehicle
 from evenreach.formats.source import Source, quote
 from evenreach.roads.road_map import OSM_CREDIT
@@ -40,8 +39,8 @@ def read_extract(source: Source, content: bytes, vehicle: Vehicle) -> MapContent
     extract.locations.clear()
 
     source.on_stage(Stage("joining the roads"))
-    if missing := int(np.count_nonzero(ways.points[:, 0] == MISSING)):
-        source.note(f"it lacks {missing:,} of its roads' points, and the roads end there.")
+    if ways.missing:
+        source.note(f"it lacks {ways.missing:,} of its roads' points, and the roads end there.")
     built = build_map(
         ways,
         vehicle.speeds["off_road"],
@@ -63,16 +62,18 @@ class _Extract:
     def __init__(self, content: bytes) -> None:
         self._file = osmium.io.FileBuffer(content, osmium_format(content) or "pbf")
         self._content = content  # The buffer does not keep it alive.
+        # Left to itself, osmium starts a thread for each of the machine's cores.
+        self._pool = osmium.io.ThreadPool(1)
         self.locations = osmium.index.create_map("flex_mem")
         self.locate = osmium.NodeLocationsForWays(self.locations)
         self.locate.ignore_errors()
 
     def header(self) -> osmium.io.Header:
-        return osmium.FileProcessor(self._file).header
+        return osmium.FileProcessor(self._file, thread_pool=self._pool).header
 
     def scan(self, kind: osmium.osm.osm_entity_bits, *steps: Any) -> Iterator[Any]:
         """The objects that pass all the steps. Each is valid only until the next comes."""
-        objects = osmium.FileProcessor(self._file, kind)
+        objects = osmium.FileProcessor(self._file, kind, self._pool)
         for step in steps:
             objects.with_filter(step)
         return iter(objects)
@@ -82,7 +83,7 @@ def _bounds(source: Source, header: osmium.io.Header) -> tuple[float, ...] | Non
     if header.has_multiple_object_versions:
         raise source.error("It holds the map's history. Use an extract of today's map.")
     box = header.box()
-    if not box.valid() or box.size() in (0, 360 * 180) or math.isnan(box.size()):
+    if not box.valid() or box.size() in (0, 360 * 180):
         return None
     return box.bottom_left.lat, box.bottom_left.lon, box.top_right.lat, box.top_right.lon
 
@@ -101,8 +102,16 @@ def _read_nodes(extract: _Extract, landmarks: Landmarks, vehicle: Vehicle) -> li
 def _read_roads(source: Source, extract: _Extract, vehicle: Vehicle) -> Ways:
     classes = [("highway", name) for name, speed in vehicle.speeds.items() if speed]
     roads = osmium.filter.TagFilter(*classes, *(("route", name) for name in FERRIES))
-    found = extract.scan(osmium.osm.WAY, roads, extract.locate)
-    return read_ways(source, found, vehicle, partial(_newly_drawn, extract))
+
+    def read(*steps: Any) -> Ways:
+        found = extract.scan(osmium.osm.WAY, roads, *steps)
+        return read_ways(source, found, vehicle, partial(_newly_drawn, extract))
+
+    ways = read(extract.locate)
+    if 2 * ways.missing > len(ways.nodes):
+        # Overpass's `out geom` writes the points into the ways, and leaves most nodes out.
+        return min(ways, read(), key=lambda each: each.missing)
+    return ways
 
 
 def _newly_drawn(extract: _Extract) -> dict[int, tuple[int, int]]:

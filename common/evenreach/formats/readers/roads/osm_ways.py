@@ -66,7 +66,9 @@ def _as_text(ways: Iterator[Any]) -> list[bytes]:
     # The file has no name, so a killed process leaves nothing behind.
     with tempfile.TemporaryFile() as file:
         target = osmium.io.File(f"/dev/fd/{file.fileno()}", _AS_TEXT)
-        with osmium.SimpleWriter(target, overwrite=True) as writer:
+        with osmium.SimpleWriter(
+            target, overwrite=True, thread_pool=osmium.io.ThreadPool(1)
+        ) as writer:
             for way in ways:
                 writer.add_way(way)
         file.seek(0)

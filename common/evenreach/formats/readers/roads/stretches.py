@@ -38,6 +38,10 @@ class Ways:
     drives: list[Drive]
     wholes: Ints | None = None
 
+    @property
+    def missing(self) -> int:
+        return int(np.count_nonzero(self.points[:, 0] == MISSING))
+
 
 def build_map(
     ways: Ways,

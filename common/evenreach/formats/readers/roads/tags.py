@@ -42,6 +42,7 @@ _DRAWN_AS = {
 }
 # A limit may be given by the kind of road, as in DE:rural. These are the commonest values.
 _IMPLIED_LIMITS = {"urban": 50, "rural": 90, "trunk": 110, "motorway": 130, "living_street": 10}
+_HIGHEST_LIMIT = 200
 _LIMIT = re.compile(r"(?:[a-z]{2}:zone:?)?(\d{1,3}(?:\.\d+)?) *(mph)?")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d?)(?::(\d\d))?")
 _PERIOD = re.compile(r"pt(?:(\d{1,3})h)?(?:(\d{1,4})m)?(?:(\d{1,5})s)?")
@@ -147,7 +148,8 @@ def speed_limit(text: str) -> float:
     """In km/h, or 0 if the text gives none."""
     text = text.strip().lower()
     if found := _LIMIT.match(text):
-        return float(found[1]) * (KM_PER_MILE if found[2] else 1)
+        limit = float(found[1]) * (KM_PER_MILE if found[2] else 1)
+        return limit if limit <= _HIGHEST_LIMIT else 0
     if text in ("none", "walk"):
         return _IMPLIED_LIMITS["motorway" if text == "none" else "living_street"]
     return _IMPLIED_LIMITS.get(text.partition(":")[2], 0)
