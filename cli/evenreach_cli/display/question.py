@@ -10,6 +10,8 @@ from evenreach.units import Unit
 from evenreach_cli.display.terminal import number
 from evenreach_cli.ranges import Sweep
 
+_MOST_WEIGHTS = 5
+
 
 @dataclass(frozen=True)
 class Question:
@@ -39,7 +41,8 @@ class Question:
         if (relocations := document.get("max_relocations")) is not None:
             limits.append(f"at most {counted(relocations, 'relocation')}")
         q = [number(weight, 4) for weight in document.get("q", ())]
-        weighing = f"q = [{', '.join(q)}]"
+        shown = q if len(q) <= _MOST_WEIGHTS else [*q[: _MOST_WEIGHTS - 2], "…", q[-1]]
+        weighing = f"q = [{', '.join(shown)}]"
         if (busy := document.get("busy_fraction")) is not None:
             weighing = f"busy fraction {given(busy)}"
         targets = {user.get("target", document.get("target")) for user in users}
