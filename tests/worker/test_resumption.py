@@ -22,3 +22,12 @@ def test_only_better_plans_follow_the_stored_one(objective, reported):
 
     assert events[0] == BoundRaised(3.0)
     assert [event.plan.centers[0] for event in events[1:]] == reported
+
+
+def test_a_stored_plan_above_this_questions_cap_is_not_reported():
+    request = {"distances": {"matrix": MATRIX}, "p": 1, "objective": "minsum", "max_disutility": 8}
+    problem, events = load_request(request).problem, []
+
+    resume(problem, Start((0,)), events.append)(PlanFound(score_plan(problem, [2])))
+
+    assert [event.plan.centers[0] for event in events] == [2]

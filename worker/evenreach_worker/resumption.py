@@ -41,6 +41,7 @@ def _merits(problem: Problem, plan: Plan) -> Floats:
     """Values to compare in turn; the lower one is the better."""
     if problem.objective == "lexicographic":
         return np.sort(plan.disutilities)[::-1]
-    if problem.objective == "max_coverage":
+    if problem.seeks_coverage:
+        # Its ties are broken in several ways, which the solver knows best.
         return np.array([plan.objective])
     return np.array([plan.objective, plan.disutilities.max(), plan.disutilities @ problem.weights])

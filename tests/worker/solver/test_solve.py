@@ -23,6 +23,8 @@ from tests.enumeration import (
 )
 from tests.worker.solver.awkward import assert_solves_to_its_resolution, awkward_problem
 
+pytestmark = pytest.mark.usefixtures("no_enumeration")
+
 Q = (1, 0.2, 0.1)
 LIMITS = [{}, {"statuses": True}, {"fleets": True}, {"statuses": True, "fleets": True}]
 
@@ -164,6 +166,13 @@ def test_a_resumed_solve_never_reports_worse_than_it_started_with():
             assert {e.lower for e in events if isinstance(e, BoundRaised)} == {best}
 
 
+def test_a_start_that_breaks_this_problems_limits_is_only_a_hint():
+    problem = matrix_problem([[1, 9], [9, 1], [6, 6]], 1)
+    assert_solves_exactly(problem, start=Start((0, 1)))
+    capped = replace(problem, p=None, objective="fewest_centers", max_disutility=5.0)
+    assert_solves_exactly(capped, start=Start((2,)))
+
+
 def test_one_thread_and_one_seed_give_one_plan_and_more_threads_the_same_value():
     problem = generated(250, 250, 20, (1, 0.5, 0.2))
     first, again = (run(problem, Options(seed=7))[0] for _ in range(2))
@@ -198,7 +207,7 @@ import gc, numba
 from dataclasses import replace
 from benchmarks.instances import generated
 from evenreach.options import Options
-from evenreach_worker.solver.solve import warm_up
+from evenreach_worker.solver.solve import warm_up, warm_up_for
 from tests.enumeration import random_problem, run
 
 def signatures():
@@ -206,10 +215,13 @@ def signatures():
     return {(f.__name__, str(signature)) for f in functions for signature in f.signatures}
 
 warm_up()
+warm_up_for(replace(generated(9, 9, 4, (1,) * 4), objective="minsum"))
 before = signatures()
 run(generated(1500, 1500, 150, (1, 0.2, 0.1)), Options(time_limit=2))
 for objective in ("lexicographic", "fewest_centers", "minsum"):
     run(replace(random_problem(7, fleets=True, objective=objective)))
+for sites, p in ((20, 6), (150, 10)):
+    run(generated(sites, sites, p, (1,) * 6), Options(time_limit=1.5))
 run(random_problem(7), Options(method="ra_bg"))
 print(sorted(name for name, _ in signatures() - before))
 """

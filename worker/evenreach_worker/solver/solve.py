@@ -1,22 +1,21 @@
 """The solver's entry point."""
 
-from collections.abc import Callable
-
 from evenreach.evaluation import broken_limits, score_plan
-from evenreach.events import Emit, Start, Stopped, StopReason
+from evenreach.events import Emit, Start, Stopped
 from evenreach.options import Options, Resources
 from evenreach.problem import Problem
 from evenreach.results.inspection import inspect
 from evenreach_worker.solver.model.reporter import Reporter
 from evenreach_worker.solver.model.scale import choose_scale
 from evenreach_worker.solver.model.task import Task
+from evenreach_worker.solver.objectives.few_plans import Method, solve_or_enumerate
 from evenreach_worker.solver.objectives.lexicographic.solve import solve_lexicographic
 from evenreach_worker.solver.objectives.total.solve import solve_total
 from evenreach_worker.solver.objectives.worst_case.solve import solve_worst_case
 from evenreach_worker.solver.paper.methods import solve_by_paper
-from evenreach_worker.solver.warm_up import warm_up
+from evenreach_worker.solver.warm_up import warm_up, warm_up_for
 
-__all__ = ["solve", "warm_up"]
+__all__ = ["solve", "warm_up", "warm_up_for"]
 
 _NO_START = Start()
 _ONE_THREAD = Resources()
@@ -41,12 +40,12 @@ def solve(
         reporter.offer(start.centers)
     reporter.raise_lower(start.lower)
     task = Task(problem, options, resources, scale, reporter, start)
-    emit(Stopped(_method(task)(task)))
+    auto = options.method == "auto"
+    emit(Stopped(solve_or_enumerate(task, _method(problem)) if auto else solve_by_paper(task)))
 
 
-def _method(task: Task) -> Callable[[Task], StopReason]:
-    if task.options.method != "auto":
-        return solve_by_paper
-    if task.problem.objective == "minsum" or task.problem.seeks_coverage:
+def _method(problem: Problem) -> Method:
+    """Each objective has its entry here."""
+    if problem.objective == "minsum" or problem.seeks_coverage:
         return solve_total
-    return solve_lexicographic if task.problem.objective == "lexicographic" else solve_worst_case
+    return solve_lexicographic if problem.objective == "lexicographic" else solve_worst_case

@@ -2,7 +2,10 @@ import random
 from itertools import combinations
 
 import numpy as np
+import pytest
 
+from evenreach_worker.solver.model.covering import separation
+from evenreach_worker.solver.model.covering.rows import RowFinder
 from tests.enumeration import matrix_problem
 from tests.worker.solver.parts import finder_for, instance_of
 
@@ -41,12 +44,23 @@ def test_a_clause_rules_out_the_failing_plan_and_no_good_one():
             assert all(keeps(plan, rings) for plan in plans[good])
 
 
-def test_a_violated_linear_form_cuts_off_the_fractional_plan_and_no_good_one():
+@pytest.mark.parametrize("sums", [False, True], ids=["clauses", "distance sums"])
+def test_a_violated_row_cuts_off_the_fractional_plan_and_no_good_one(sums, monkeypatch):
+    if sums:
+        monkeypatch.setattr(separation, "most_violated", lambda *_: 0)
     found = 0
-    for finder, threshold, plans, good in users(200):
+    for finder, threshold, plans, good in users(400):
         opened = fractional_plan(finder, threshold)
-        for weights in finder.linear_rows(finder.violated(opened, threshold, 1)).toarray():
+        for weights in RowFinder(finder, sums=sums).violated(opened, threshold, 1).matrix.toarray():
             found += 1
             assert weights @ opened < 1
-            assert weights[plans[good]].sum(axis=1).min() > 1 - 1e-9
+            assert weights[plans[good]].sum(axis=1).min() > 1 - 1e-13
     assert found > 50
+
+
+def test_a_row_against_a_whole_plan_cuts_it_off_whatever_r():
+    for finder, threshold, plans, good in users(100):
+        for failing in plans[~good][::7]:
+            (weights,) = RowFinder(finder).against(failing, USER, threshold, 1).matrix.toarray()
+            assert weights[failing].sum() < 1
+            assert weights[plans[good]].sum(axis=1).min() > 1 - 1e-13

@@ -8,8 +8,10 @@ import pytest
 
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board
+from evenreach_worker.solver.model.covering.rows import RowFinder
 from evenreach_worker.solver.objectives.lexicographic.prover import RankProver
 from evenreach_worker.solver.objectives.lexicographic.ranking import Ranking
+from evenreach_worker.solver.provers.branching.climb import BranchingProver
 from evenreach_worker.solver.provers.lp_bisection import LpBisection
 from evenreach_worker.solver.provers.maxsat import Ladder, MaxSatProver
 from evenreach_worker.solver.provers.mip import MipProver
@@ -19,6 +21,7 @@ from tests.worker.solver.parts import finder_for, instance_of, poor_board
 PROVERS = {
     "maxsat": (MaxSatProver, 60),
     "ladder": (Ladder, 40),
+    "branching": (lambda board, finder: BranchingProver(board, RowFinder(finder)), 50),
     "cbc": (lambda board, finder: MipProver(board, finder, math.inf), 20),
 }
 
@@ -53,7 +56,10 @@ def test_the_lp_raises_the_bound_and_never_passes_the_optimum(objective, simplex
         if objective == "minmax":
             every_slot = np.arange(board.instance.slot_count)
             board.lower = Audit(board.instance).worst(every_slot)
-        first, bisection = board.lower, LpBisection(board, finder_for(board.instance), simplex_rows)
+        first, bisection = (
+            board.lower,
+            LpBisection(board, RowFinder(finder_for(board.instance)), simplex_rows),
+        )
         while not board.closed and not bisection.finished:
             bisection.step()
         if best is not None:
@@ -85,7 +91,7 @@ def test_the_rank_prover_alone_finds_the_whole_sorted_vector():
 
 
 @pytest.mark.parametrize("r", [1, 2, 3])
-def test_maxsat_and_cbc_agree_where_enumeration_is_out_of_reach(r):
+def test_the_provers_agree_where_enumeration_is_out_of_reach(r):
     points = np.random.default_rng(r).uniform(0, 40, (28, 2))
     rows = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
     problem = matrix_problem(rows, 6, (1, 0.5, 0.2)[:r])

@@ -3,10 +3,11 @@ import numpy as np
 from evenreach.evaluation import broken_limits, score_plan
 from evenreach_worker.solver.model.neighbours import Neighbours
 from evenreach_worker.solver.model.scale import CEILING
+from evenreach_worker.solver.search.annealing import Annealing
 from evenreach_worker.solver.search.greedy import greedy_plan
 from evenreach_worker.solver.search.swaps.search import SwapSearch
 from tests.enumeration import optimum, random_problem
-from tests.worker.solver.parts import instance_of
+from tests.worker.solver.parts import instance_of, poor_board
 
 
 def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
@@ -33,3 +34,18 @@ def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
             assert plan.objective == best
             assert not list(broken_limits(problem, plan))
     assert np.mean(found) > 0.95
+
+
+def test_annealing_alone_finds_nearly_every_optimum_within_the_limits():
+    found = []
+    for seed in range(60):
+        problem = random_problem(seed, statuses=seed % 2, fleets=seed % 3 == 0)
+        board, best = poor_board(problem)
+        if best is not None:
+            annealing = Annealing(board, seed)
+            for _ in range(10):
+                annealing.step()
+            plan = score_plan(problem, board.instance.sites_of(board.plan))
+            assert not list(broken_limits(problem, plan))
+            found.append(board.upper == best)
+    assert np.mean(found) > 0.85

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 # numba's type hints leave out its settings and some of its options.
 _numba: Any = numba
@@ -37,6 +38,11 @@ def unmanaged(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
+def vectorised(function: Function) -> Function:
+    """For an unmanaged function whose sums may be taken in any order."""
+    return _cached(function, _nrt=False, fastmath={"reassoc", "contract"})
+
+
 def subroutine(function: Function) -> Function:
     """For a function that only compiled code calls. A call from Python would crash."""
     return cast(Function, _numba.njit(error_model="numpy", **_INNER)(function))
@@ -56,7 +62,22 @@ def one_compiler_at_a_time() -> Iterator[None]:
         yield
 
 
-def _cached(function: Function, **options: bool) -> Function:
+@contextmanager
+def when_compiling(report: Callable[[], None]) -> Iterator[None]:
+    """Call `report` at the start of each function that is not in the cache."""
+
+    class Listener(event.Listener):
+        def on_start(self, _event: object) -> None:
+            report()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with _numba.core.event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def _cached(function: Function, **options: object) -> Function:
     compile_ = _numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)
     try:
         return cast(Function, compile_(function))

@@ -42,7 +42,3 @@ class Instance(Slots):
         if self.space.kind == space.TABLE:
             return np.arange(self.user_count)
         return np.asarray(KDTree(self.space.users.T).indices, dtype=np.int64)
-
-
-# The name that the total objectives still import.
-build_instance = Instance

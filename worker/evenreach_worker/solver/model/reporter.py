@@ -13,7 +13,7 @@ from evenreach.plan import Plan
 from evenreach.problem import Problem
 from evenreach.progress import relative_gap, stated_bounds
 from evenreach.resolution import FINE_ENOUGH, NOISE, SUM_NOISE, at_most
-from evenreach_worker.solver.model.scale import Scale, choose_scale
+from evenreach_worker.solver.model.scale import Scale
 
 
 def serves_well_enough(problem: Problem, plan: Plan) -> bool:
@@ -36,8 +36,6 @@ class Reporter:
         self.settled = self.optimal = False
         self._problem, self._gap, self._scale = problem, options.gap, scale
         self._resolution = 0.0
-        if not isinstance(scale, Scale):  # The total objectives still pass a resolution.
-            self._scale = choose_scale(problem)
 
     def offer(self, centers: ArrayLike) -> bool:
         """Report this plan unless it fails a user or is worse than the last one."""

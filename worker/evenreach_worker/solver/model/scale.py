@@ -59,11 +59,6 @@ class Scale(Levels):
     step: float | None
     unit: float
 
-    @property
-    def resolution(self) -> float:
-        """The name that the total objectives still use."""
-        return float(not self.whole)
-
     def distances(self, real: Floats) -> Floats:
         return real if self.step is None else np.rint(real / self.step)
 
@@ -76,6 +71,10 @@ class Scale(Levels):
             return CEILING
         level = min(real / self.unit, CEILING)
         return self._floor(level + 0.75 * float(tolerance(level, self.noise)))
+
+    def distance_at_most(self, real: float) -> float:
+        """The longest scaled distance that keeps a target, as `resolution.at_most` has it."""
+        return (real + float(tolerance(real, self.noise))) / (self.step or 1)
 
     def at_least(self, real: float) -> float:
         """A reported bound as a level, less what printing it may have added."""

@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 # What one piece of work costs.
 AUDIT_PAIR = 2e-9
-LIST_ENTRY = 1e-8
+LIST_ENTRY, RING_TRY = 6e-9, 4e-9
 SCREENED_PAIR = 4e-9
 SWAP_WORK = 8e-9
 SAT_PROPAGATION, SAT_CALL, SAT_CLAUSE = 1.2e-7, 3e-5, 2e-6
 SIMPLEX_STEP, SIMPLEX_STEP_PER_SQUARED_ROW = 1e-5, 2e-10
+SIMPLEX_STEP_PER_ENTRY = 1e-9
+TABLEAU_CALL, TABLEAU_CELL = 2e-4, 3e-10
+ANNEALING_WORK, ENUMERATED_CELL = 2e-9, 1e-9
 FIRST_ORDER_ENTRY = 1.5e-9
 # What Python adds to a round of the search, to a try in the ranking, and to a round of new rows.
 SEARCH_ROUND, RANK_TRY, ROW_ROUND = 1.6e-4, 3e-4, 1e-3
@@ -31,6 +34,10 @@ MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
 LP_BISECTION = Turns(late=0.04)
 LADDER = Turns(price=4, late=1)
+# Both take long to set up, and a proof by MaxSAT often comes before that.
+BRANCHING, ANNEALING = Turns(late=0.3), Turns(price=2, late=0.2)
+# With this many times r centers, branching pays the same for a second as MaxSAT.
+FAIR_AREAS = 4
 # The first lane searches already.
 OTHER_SEARCH, OTHER_MAXSAT = Turns(price=2), Turns(late=0.03)
 # Most small problems are solved in less time than it takes to start more processes.
@@ -45,6 +52,9 @@ FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 SLOW_SAT_STEP = 0.1
 # CBC starts afresh at each turn, so turns triple from this.
 FIRST_MIP_TURN = 0.3
+
+# Enumeration must fit into this share of the time. The objective's own method gets as long first.
+ENUMERATION_SHARE, BEFORE_ENUMERATION = 1 / 3, 0.3
 
 # Time kept back from an unfinished proof, to do well by the users who are not the worst off.
 POLISH_SHARE, LONGEST_POLISH, RANKING_SHARE = 0.05, 1.5, 0.2

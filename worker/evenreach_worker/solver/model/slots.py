@@ -58,6 +58,6 @@ class Slots:
 
     def filled(self, plan: Ints, size: int) -> Ints:
         """The plan with slots added up to `size`: the required, then today's, then any."""
-        merits = 1.0 - self.new
+        merits = np.where(self.new, 0.0, 1.0)
         merits[self.slots_of(self.sites_of(plan))] += 2
         return self.best(merits, size)

@@ -10,7 +10,7 @@ from evenreach.numbers import Floats, Ints
 from evenreach.problem import Problem
 from evenreach.resolution import NOISE
 from evenreach_worker.solver.backends.compiled import inlined, unmanaged
-from evenreach_worker.solver.model.scale import CEILING, Scale
+from evenreach_worker.solver.model.scale import CEILING, UNREACHABLE, Scale
 
 TABLE, _PLANE, _SPHERE = range(3)
 
@@ -131,4 +131,17 @@ def disutility(space: Space, q: Floats, least: Floats) -> float:
     total = 0.0
     for rank in range(len(q)):
         total += q[rank] * distance_of(space, least[rank])
+    return total
+
+
+@inlined
+def after_swap(q: Floats, distances: Floats, lost: int, added: float) -> float:
+    """The disutility without the `lost`-th of r + 1 nearest centers, and with one at `added`."""
+    total, source = 0.0, 0
+    for weight in q:
+        source += source == lost
+        if added < distances[source]:
+            total, added = total + weight * added, UNREACHABLE
+        else:
+            total, source = total + weight * distances[source], source + 1
     return total

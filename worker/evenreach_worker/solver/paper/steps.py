@@ -60,13 +60,15 @@ class Steps:
         record, unrefuted = self._record, self._record.wanted
         while unrefuted - record.lower > unrefuted / 200 and time.monotonic() < deadline:
             middle = record.levels.between(record.lower, unrefuted)
-            if add_opening_clauses(self._task, SiteClauses(record.finder, middle), deadline):
+            if add_opening_clauses(
+                self._task, SiteClauses(record.finder, middle, sums=False), deadline
+            ):
                 record.raise_lower(record.levels.above(middle))
             else:
                 unrefuted = middle
 
     def _first_rows(self, threshold: float, deadline: float) -> _Rows:
-        clauses = SiteClauses(self._record.finder, threshold)
+        clauses = SiteClauses(self._record.finder, threshold, sums=False)
         if not self._task.options.accelerate:
             return _Rows(clauses, list(range(len(self._task.problem.users))))
         if self._record.plan is not None:

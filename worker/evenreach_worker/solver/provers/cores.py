@@ -8,11 +8,10 @@ See Morgado, Dodaro and Marques-Silva, "Core-guided MaxSAT with soft cardinality
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.cluster.hierarchy import linkage
-from scipy.spatial.distance import pdist
 
 from evenreach.numbers import Floats
 from evenreach_worker.solver.backends.sat import Formula, Totalizer
+from evenreach_worker.solver.provers.areas import ward_joins
 
 _SEARCH_CONFLICTS = 2000
 _SIDE_CONFLICTS = 1000
@@ -113,11 +112,11 @@ class Cores:
 def _pairs(places: Floats) -> list[tuple[int, int]]:
     """The joins of a tree over the places. Each join takes the next free number."""
     if 2 < len(places) <= _LARGEST_CLUSTERED:
-        joins = linkage(pdist(places), "ward")[:, :2].astype(int).tolist()
+        joins = ward_joins(places)
         depths = [0] * len(places)
         for left, right in joins:
             depths.append(1 + max(depths[left], depths[right]))
         # Identical places are joined one by one, in a chain too deep to walk.
         if depths[-1] <= _DEEPEST_TREE:
-            return [(left, right) for left, right in joins]
+            return joins
     return [(2 * index, 2 * index + 1) for index in range(len(places) - 1)]

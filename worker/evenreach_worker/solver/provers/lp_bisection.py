@@ -3,7 +3,7 @@
 import math
 
 from evenreach_worker.solver.model.board import Board
-from evenreach_worker.solver.model.covering.finder import ClauseFinder
+from evenreach_worker.solver.model.covering.rows import RowFinder
 from evenreach_worker.solver.provers.relaxation import SIMPLEX_ROWS, Relaxation
 
 # Finer steps than this share of the level are not worth another LP.
@@ -14,11 +14,9 @@ _MOST_PATIENCE = 4
 class LpBisection:
     """Large LPs are given up early at first. Once that bisection ends, they get a second look."""
 
-    def __init__(
-        self, board: Board, finder: ClauseFinder, simplex_rows: int = SIMPLEX_ROWS
-    ) -> None:
+    def __init__(self, board: Board, finder: RowFinder, simplex_rows: int = SIMPLEX_ROWS) -> None:
         self._board, self._finder, self._simplex_rows = board, finder, simplex_rows
-        self._relaxation: Relaxation | None = None
+        self.relaxation: Relaxation | None = None
         self._level = -1.0
         self._not_refuted = math.inf
         self._gave_up = False
@@ -35,7 +33,7 @@ class LpBisection:
         return math.inf if self._next_level() is None else self._seconds * self._patience
 
     def step(self) -> None:
-        board, relaxation = self._board, self._relaxation
+        board, relaxation = self._board, self.relaxation
         if (
             relaxation is None
             or relaxation.settled
@@ -45,7 +43,7 @@ class LpBisection:
             assert level is not None
             effort = (self._simplex_rows, self._patience)
             relaxation = Relaxation(self._finder, board.question(level), relaxation, *effort)
-            self._level, self._relaxation = level, relaxation
+            self._level, self.relaxation = level, relaxation
         before = relaxation.seconds
         relaxation.improve()
         self._seconds += relaxation.seconds - before

@@ -12,7 +12,8 @@ from evenreach_worker.solver.backends.cbc import MipAnswer, Model, solve_mip
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board
-from evenreach_worker.solver.model.covering.finder import VIOLATED, ClauseFinder
+from evenreach_worker.solver.model.covering.finder import ClauseFinder
+from evenreach_worker.solver.model.covering.rows import RowFinder
 from evenreach_worker.solver.provers.dominance import useful_slots
 from evenreach_worker.solver.provers.relaxation import Relaxation
 
@@ -30,7 +31,7 @@ class MipProver:
     def __init__(
         self, board: Board, finder: ClauseFinder, deadline: float, *, proofs_only: bool = False
     ) -> None:
-        self._board, self._finder, self._deadline = board, finder, deadline
+        self._board, self._finder, self._deadline = board, RowFinder(finder, sums=False), deadline
         self._proofs_only = proofs_only
         self._audit = Audit(board.instance)
         self._relaxation: Relaxation | None = None
@@ -65,12 +66,12 @@ class MipProver:
             if relaxation.centers > relaxation.question.budget:
                 board.needs(level, relaxation.centers)
             gap = relaxation.question.budget - relaxation.bound if relaxation.settled else 0
-            if len(relaxation.clauses) > _MOST_ROWS or gap > _WIDEST_GAP:
+            if len(relaxation.users) > _MOST_ROWS or gap > _WIDEST_GAP:
                 # Branching closes only a small gap on a small model. Wait for a better plan.
                 self._idle_from = level * (0.99 if gap > 2 * _WIDEST_GAP or not gap else 1)
             return
         threshold, budget = relaxation.question
-        rows = vstack([self._finder.linear_rows(relaxation.clauses), self._extra], format="csr")
+        rows = vstack([relaxation.program.matrix[1:, :-1], self._extra], format="csr")
         slots = useful_slots(board.instance, rows)
         started = time.monotonic()
         answer = self._solve(rows[:, slots], slots, budget)
@@ -113,10 +114,5 @@ class MipProver:
             if not self._proofs_only:
                 self._board.offer(plan)
             return
-        rows = self._finder.linear_rows(self._finder.against(plan, failing, threshold, 100))
-        # For r > 3 the linear form may let the plan pass. Some slot outside it must open, though.
-        outside = np.ones(rows.shape[1])
-        outside[plan] = 0
-        passed = rows[rows @ (1 - outside) >= VIOLATED]
-        others = csr_array((passed * outside > 0).astype(float))
-        self._extra = vstack([self._extra, rows, others], format="csr")
+        rows = self._finder.against(plan, failing, threshold, 100).matrix
+        self._extra = vstack([self._extra, rows], format="csr")

@@ -7,10 +7,10 @@ import numpy as np
 
 from evenreach.numbers import Floats, Ints
 from evenreach.resolution import FINE_ENOUGH
-from evenreach_worker.solver.backends.compiled import Records, inlined, unmanaged
+from evenreach_worker.solver.backends.compiled import Records, unmanaged
 from evenreach_worker.solver.model.instance import Instance
 from evenreach_worker.solver.model.scale import UNREACHABLE
-from evenreach_worker.solver.model.space import Space, distance_of, find_nearest, key_of
+from evenreach_worker.solver.model.space import Space, after_swap, distance_of, find_nearest, key_of
 
 _PAIRS_AT_ONCE = 2_000_000
 _MOST_PAIRS, _MOST_PASSES = 1e8, 20
@@ -64,19 +64,6 @@ def lower_mean(
     return np.sort(plan)
 
 
-@inlined
-def _value(q: Floats, distances: Floats, lost: int, added: float) -> float:
-    """The disutility without the `lost`-th nearest center, and with one more at `added`."""
-    total, source = 0.0, 0
-    for weight in q:
-        source += source == lost
-        if added < distances[source]:
-            total, added = total + weight * added, UNREACHABLE
-        else:
-            total, source = total + weight * distances[source], source + 1
-    return total
-
-
 @unmanaged
 def _serve(space: Space, service: _Service, plan: Ints, opened: int, closed: int) -> None:
     """Take the users whom a swap concerns out of the losses, and book them anew."""
@@ -90,9 +77,9 @@ def _serve(space: Space, service: _Service, plan: Ints, opened: int, closed: int
                 find_nearest(space, user, plan, nearest[user], keys[user])
                 for rank in range(len(q) + 1):
                     distances[user, rank] = distance_of(space, keys[user, rank])
-            now = _value(q, distances[user], len(q), UNREACHABLE)
+            now = after_swap(q, distances[user], len(q), UNREACHABLE)
             for rank in range(len(q)):
-                after = _value(q, distances[user], rank, UNREACHABLE)
+                after = after_swap(q, distances[user], rank, UNREACHABLE)
                 if after > cap:
                     slots[nearest[user, rank]].broken += sign
                 else:
@@ -118,11 +105,11 @@ def _first_swap(
             if key >= keys[user, -1]:
                 continue
             own, added = distances[user], distance_of(space, key)
-            now, helped = _value(q, own, len(q), UNREACHABLE), _value(q, own, len(q), added)
+            now, helped = after_swap(q, own, len(q), UNREACHABLE), after_swap(q, own, len(q), added)
             gain += weights[user] * (now - helped)
             for rank in range(len(q)):
                 slot = slots[nearest[user, rank]]
-                alone, both = _value(q, own, rank, UNREACHABLE), _value(q, own, rank, added)
+                alone, both = after_swap(q, own, rank, UNREACHABLE), after_swap(q, own, rank, added)
                 slot.net_broken += (both > cap) - (alone > cap)
                 slot.net_loss += weights[user] * (both - helped) if both <= cap else 0.0
                 slot.net_loss -= weights[user] * (alone - now) if alone <= cap else 0.0

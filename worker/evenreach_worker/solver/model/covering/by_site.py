@@ -3,18 +3,22 @@
 They hold no distances, so they are exact however many digits the input has.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evenreach.numbers import Floats, Ints
 from evenreach_worker.solver.backends.builder import Builder, Cut
-from evenreach_worker.solver.model.covering.finder import VIOLATED, ClauseFinder, Clauses
+from evenreach_worker.solver.model.covering.finder import ClauseFinder
+from evenreach_worker.solver.model.covering.rows import VIOLATED, RowFinder
 
 
 class SiteClauses:
     """The clauses found so far that hold for every plan within a scaled threshold."""
 
-    def __init__(self, finder: ClauseFinder, threshold: float) -> None:
+    def __init__(self, finder: ClauseFinder, threshold: float, *, sums: bool = True) -> None:
+        self._rows = RowFinder(finder, sums=sums)
         self._finder, self._instance, self.threshold = finder, finder.neighbours.instance, threshold
         self.linear: list[Cut] = []
         self._exact: list[tuple[Ints, Ints]] = []
@@ -28,24 +32,23 @@ class SiteClauses:
         """Add a clause for each of these users, whom the plan leaves above the threshold."""
         plan, users = self._instance.slots_of(centers), np.asarray(failed_users, np.int64)
         counts = np.bincount(centers, minlength=len(self._instance.room))
-        for sites, rings in self._sites(self._finder.against_each(plan, users, self.threshold)):
+        clauses = self._finder.against_each(plan, users, self.threshold)
+        for user, rings in zip(users.tolist(), clauses.rings, strict=True):
+            sites = self._instance.sites_of(self._finder.neighbours.of(user)[0][: rings[-1]])
             self.linear.append(cut := _linear(sites, rings))
             if counts[cut[0]] @ cut[1] >= VIOLATED:
                 self._exact.append((sites, rings))
 
     def violated_by(self, solution: Floats, users: ArrayLike) -> list[Cut]:
-        """For each user, the linear clause that a fractional plan breaks most, if any."""
+        """For each user, the row that a fractional plan breaks most, if any."""
         opened = np.clip(solution[self._instance.site_of] - self._instance.copy, 0.0, 1.0)
-        clauses, _ = self._finder.violated_for(np.asarray(users, np.int64), opened, self.threshold)
-        cuts = [_linear(*clause) for clause in self._sites(clauses)]
+        matrix = self._rows.violated_for(np.asarray(users, np.int64), opened, self.threshold).matrix
+        cuts = []
+        for start, end in pairwise(matrix.indptr.tolist()):
+            sites = self._instance.sites_of(matrix.indices[start:end])
+            firsts = _first_slots(sites)
+            cuts.append((sites[firsts], matrix.data[start:end][firsts], 1.0))
         return [cut for cut in cuts if solution[cut[0]] @ cut[1] < VIOLATED]
-
-    def _sites(self, clauses: Clauses) -> list[tuple[Ints, Ints]]:
-        """Each clause's rings, with the site of each slot in them."""
-        return [
-            (self._instance.sites_of(self._finder.neighbours.of(user)[0][: rings[-1]]), rings)
-            for user, rings in zip(clauses.users.tolist(), clauses.rings, strict=True)
-        ]
 
 
 def _first_slots(sites: Ints) -> Ints:

@@ -18,7 +18,7 @@ from evenreach.numbers import Floats, Ints
 from evenreach_worker.solver.backends.compiled import Records, inlined, subroutine
 
 # Rings are chosen by enumeration, which this cuts short when r is large.
-_MOST_TRIES = 4000
+_MOST_TRIES = 1000
 
 _STEP = np.dtype([("choice", int), ("largest", int), ("spent", float)])
 _OPTION = np.dtype([("size", int), ("price", float)])
@@ -75,7 +75,9 @@ def pull_in(demand: Demand, rings: Ints, trial: Ints) -> None:
 
 
 @subroutine
-def cheapest(demand: Demand, menu: Menu, count: int, to_beat: float, rings: Ints) -> float:
+def cheapest(
+    demand: Demand, menu: Menu, count: int, to_beat: float, rings: Ints
+) -> tuple[float, int]:
     """Write the valid rings with the least linear form to `rings`, if any beat the given price.
 
     The price of each of the first `count` options is N at its size.
@@ -112,4 +114,4 @@ def cheapest(demand: Demand, menu: Menu, count: int, to_beat: float, rings: Ints
                 steps[rank].choice = step.choice - 1
     if found:
         pull_in(demand, rings, trial)
-    return to_beat
+    return to_beat, tries

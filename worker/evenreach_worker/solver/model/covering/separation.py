@@ -59,9 +59,10 @@ def most_violated(
     menu: Menu,
     found: Ints,
     forms: Floats,
-) -> None:
-    """Each user's least linear form under a fractional plan, and its rings if that is below 1."""
-    options = menu.options
+) -> int:
+    """Each user's least linear form under a fractional plan, and its rings, if that beats the
+    one in `forms`. Returns the number of tries."""
+    options, tries = menu.options, 0
     for index in range(len(users)):
         slots, demand = listed(lists, users[index], q, threshold)
         count, total = 0, 0.0
@@ -75,7 +76,9 @@ def most_violated(
                 total += opened[slots[position]]
         for rank in range(len(q)):
             menu.steps[rank].largest = options[count - 1].size
-        forms[index] = cheapest(demand, menu, count, 1.0, found[index])
+        forms[index], more = cheapest(demand, menu, count, forms[index], found[index])
+        tries += more
+    return tries
 
 
 @unmanaged

@@ -10,11 +10,14 @@ from evenreach.numbers import Ints
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.board import Board, Part
 from evenreach_worker.solver.model.covering.finder import ClauseFinder
+from evenreach_worker.solver.model.covering.rows import RowFinder
 from evenreach_worker.solver.model.neighbours import Neighbours
 from evenreach_worker.solver.objectives.worst_case.lanes import Watch, side_by_side
+from evenreach_worker.solver.provers.branching.climb import BranchingProver
 from evenreach_worker.solver.provers.lp_bisection import LpBisection
 from evenreach_worker.solver.provers.maxsat import Ladder, MaxSatProver
 from evenreach_worker.solver.provers.mip import MipProver
+from evenreach_worker.solver.search.annealing import Annealing, suits_annealing
 from evenreach_worker.solver.search.descent import Descent
 
 
@@ -44,14 +47,18 @@ def race(
     neighbours = Neighbours(board.instance)
     descent = Descent(board, neighbours, start, seed)
     finder = ClauseFinder(neighbours, seed, descent.search.penalties)
-    bisection = LpBisection(board, finder)
+    bisection = LpBisection(board, RowFinder(finder))
     own_finder = ClauseFinder(Neighbours(board.instance), seed)
     main = [_Entry(descent, schedule.SEARCH), _Entry(MaxSatProver(board, finder), schedule.MAXSAT)]
     from_below = [
         _Entry(bisection, schedule.LP_BISECTION),
         _Entry(MipProver(board, own_finder, deadline, proofs_only=threads == 1), schedule.MIP),
         _Entry(Ladder(board, finder), schedule.LADDER, after=bisection),
+        _Entry(BranchingProver(board, RowFinder(finder)), schedule.BRANCHING, after=bisection),
     ]
+    instance = board.instance
+    if board.budget and suits_annealing(instance.q, instance.slot_count * instance.user_count):
+        main.append(_Entry(Annealing(board, seed), schedule.ANNEALING))
     alone_until = min(deadline, time.monotonic() + schedule.SECONDS_ALONE)
     _take_turns(board, main + from_below, deadline if threads == 1 else alone_until, watch)
     if board.closed or time.monotonic() >= deadline or watch(False):

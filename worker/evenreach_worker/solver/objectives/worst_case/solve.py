@@ -82,7 +82,3 @@ def _open_board(task: Task) -> tuple[Board, Ints]:
         start = greedy_plan(instance, instance.slot_count, enough=task.cap)
     board.offer(start)
     return board, start if board.plan is None else board.plan
-
-
-# The name that the total objectives still import.
-solve_by_engine = solve_worst_case
