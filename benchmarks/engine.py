@@ -1,12 +1,14 @@
-"""Times `method: auto` against its targets and its peers, and prints Markdown tables.
+"""Times `method: auto` and its peers, and prints Markdown tables.
 
 python -m benchmarks.engine               a short run on generated problems
 python -m benchmarks.engine DATA          the public instances; see docs/benchmarks.md
 """
 
 import argparse
+import math
 import os
 import platform
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import peers
-from benchmarks.instances import PAPER_Q, generated, load, references
+from benchmarks.instances import HEAVY_BACKUP, PAPER_Q, generated, load, references, towns
 from benchmarks.measure import Run, measure
 from benchmarks.plot import plot_bounds
 from evenreach.problem import Problem
@@ -31,8 +33,8 @@ COLUMNS = (
 
 
 class Bench:
-    def __init__(self, data: Path | None, threads: int) -> None:
-        self.data, self.threads = data, threads
+    def __init__(self, data: Path | None, threads: int, limit: float, match: str) -> None:
+        self.data, self.threads, self.limit, self.match = data, threads, limit, match
         self.plotted: dict[str, Run] = {}
 
     def run(self, suite: str, send: Send) -> None:
@@ -45,7 +47,7 @@ class Bench:
     def case(
         self, name: str, problem: Problem, limit: float = 60, known: float | None = None
     ) -> Run:
-        run = measure(problem, limit, self.threads)
+        run = measure(problem, min(limit, self.limit), self.threads)
         proof = "–" if run.proof_seconds is None else f"{run.proof_seconds:.3f}"
         outcome = run.outcome + (
             f", {run.proven_values} values proven" if run.proven_values else ""
@@ -61,8 +63,8 @@ class Bench:
     def family(self, chosen: Callable[[str, tuple[float, ...]], bool]) -> None:
         runs, reached = [], 0
         for name, p, q, known in references(self.data):
-            if chosen(name, q):
-                label = f"{Path(name).stem}, p={p}, q={','.join(f'{weight:g}' for weight in q)}"
+            label = f"{Path(name).stem}, p={p}, q={','.join(f'{weight:g}' for weight in q)}"
+            if chosen(name, q) and re.search(self.match, label):
                 runs.append(self.case(label, load(self.data / name, p, q), known=known))
                 # Published values have two decimals.
                 reached += runs[-1].objective <= known + 0.00501
@@ -83,6 +85,27 @@ class Bench:
 
     def tsplib(self) -> None:
         self.family(lambda name, _: Path(name).stem in ("u1060", "rl1323"))
+
+    def heavy_backup(self) -> None:
+        gaps, proven, reached = [], 0, 0
+        for region, p, name, q, known in HEAVY_BACKUP:
+            if re.search(self.match, label := f"{region}, p={p}, {name}"):
+                run = self.case(label, load(self.data / f"slovakia/{region}.txt", p, q), 10, known)
+                gaps.append(run.gap)
+                proven, reached = proven + (not run.gap), reached + (run.objective <= known)
+        print(
+            f"\nMean gap {np.mean(gaps):.1%}, worst {max(gaps):.1%}; {proven} of {len(gaps)} "
+            f"proven, {reached} at or below the reference."
+        )
+
+    def countries(self) -> None:
+        for name, code, p in (
+            ("Slovakia", "SK", 70),
+            ("Switzerland", "CH", 130),
+            ("Czechia", "CZ", 273),
+        ):
+            problem = towns(code, p, Q1)
+            self.case(f"{name}, {len(problem.users):,} towns, p={p}", problem, 30)
 
     def national(self) -> None:
         problem = load(self.data / "tsplib/pcb3038.txt", 273, Q1, rounded=True)
@@ -127,30 +150,47 @@ class Bench:
             cases = {
                 "pmed1, p=5, q=1": load(self.data / "orlib/pmed1.txt", 5, (1,)),
                 "ZA, p=36, q=1,0.2,0.1": load(self.data / "slovakia/ZA.txt", 36, Q1),
+                "BA, p=25, q=1,0.2,0.1": load(self.data / "slovakia/BA.txt", 25, Q1),
             }
         else:
             cases = {f"50 users, p=5, r={len(q)}": generated(50, 50, 5, q) for q in ((1,), Q1)}
-        limit = 60 if self.data else 10
+        cases = {name: problem for name, problem in cases.items() if re.search(self.match, name)}
+        limit = min(60 if self.data else 10, self.limit)
         # Our times are short enough for noise to matter, so take the median of five.
         ours = {
             name: np.median([measure(problem, limit, self.threads).seconds for _ in range(5)])
             for name, problem in cases.items()
         }
-        print("| Case | Peer | Outcome | Objective | Seconds | Evenreach, s | Ratio |")
-        print("|---|---|---|--:|--:|--:|--:|")
+        print(
+            "| Case | Peer | Outcome | Objective | Lower bound | Seconds | Evenreach, s | Ratio |"
+        )
+        print("|---|---|---|--:|--:|--:|--:|--:|")
         for name, problem in cases.items():
-            peer = peers.solve(problem, limit)
-            ratio = f"{'' if peer.proven else '> '}{peer.seconds / ours[name]:,.0f} ×"
-            outcome = "optimal" if peer.proven else "not proven"
-            objective = "no plan" if peer.objective is None else f"{peer.objective:.7g}"
-            print(
-                f"| {name} | {peer.name} | {outcome} | {objective} | {peer.seconds:.1f} "
-                f"| {ours[name]:.3f} | {ratio} |"
-            )
+            for peer in peers.solve(problem, limit, self.threads):
+                ratio = f"{'' if peer.proven else '> '}{peer.seconds / ours[name]:,.0f} ×"
+                outcome = "optimal" if peer.proven else "not proven"
+                objective, lower = (
+                    "–" if x is None else f"{x:.7g}" for x in (peer.objective, peer.lower)
+                )
+                print(
+                    f"| {name} | {peer.name} | {outcome} | {objective} | {lower} "
+                    f"| {peer.seconds:.1f} | {ours[name]:.3f} | {ratio} |",
+                    flush=True,
+                )
 
 
 GENERATED = ("growth", "peers")
-SUITES = ("slovakia", "pmed", "pmed_pairs", "tsplib", "national", "planning", *GENERATED)
+SUITES = (
+    "slovakia",
+    "heavy_backup",
+    "pmed",
+    "pmed_pairs",
+    "tsplib",
+    "countries",
+    "national",
+    "planning",
+    *GENERATED,
+)
 
 
 def main() -> None:
@@ -160,15 +200,19 @@ def main() -> None:
     parser.add_argument("data", nargs="?", type=Path, help="the folder of public instances")
     parser.add_argument("--only", nargs="+", choices=SUITES, help="run these suites alone")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--limit", type=float, default=math.inf, help="the most seconds for a case")
+    parser.add_argument(
+        "--match", default="", help="a pattern for the cases of a family or of peers"
+    )
     parser.add_argument("--plot", type=Path, help="draw the bounds over time into this image")
     arguments = parser.parse_args()
     suites = arguments.only or (SUITES if arguments.data else GENERATED)
-    if not arguments.data and set(suites) - set(GENERATED):
+    if not arguments.data and set(suites) - {*GENERATED, "countries"}:
         parser.error("these suites need the data folder")
 
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     warm_up()
-    bench = Bench(arguments.data, arguments.threads)
+    bench = Bench(arguments.data, arguments.threads, arguments.limit, arguments.match)
     for suite in suites:
         print(f"\n### {suite}\n", flush=True)
         # In a process of its own, so that one suite's data does not weigh on the next.

@@ -11,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.instances import PAPER_Q, generated
-from evenreach.distances import Matrix
+from evenreach.distances import EARTH_RADIUS_KM, Matrix
 from evenreach.events import BoundRaised, Event, PlanFound, ProvenOptimal
 from evenreach.options import Options, Resources
 from evenreach.problem import Problem
 from evenreach.progress import Progress, relative_gap
 from evenreach_worker.solver.backends.forked import Forked, Send
-from evenreach_worker.solver.solve import solve, warm_up
+from evenreach_worker.solver.solve import solve, warm_up, warm_up_for
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Run:
     peak_mb: float = 0.0
 
 
-def measure(problem: Problem, limit: float, threads: int) -> Run:
+def measure(problem: Problem, limit: float, threads: int, check=None) -> Run:
+    """`check` takes the place of `evaluate`."""
     peak = 0.0
     with Forked(partial(_solve, problem, limit, threads)) as child:
         pid = child.connection.recv()
@@ -46,7 +47,7 @@ def measure(problem: Problem, limit: float, threads: int) -> Run:
             peak = max(peak, _tree_mb(pid))
         run = child.connection.recv()
         peak = max(peak, _status_mb(pid, "status", "VmHWM:"))
-    assert math.isclose(evaluate(problem, run.centers), run.objective, rel_tol=1e-9)
+    assert math.isclose((check or evaluate)(problem, run.centers), run.objective, rel_tol=1e-9)
     return Run(**vars(run) | {"peak_mb": peak})
 
 
@@ -55,6 +56,12 @@ def evaluate(problem: Problem, centers: list[int]) -> float:
     assert problem.p is None or len(centers) <= problem.p
     if isinstance(problem.distances, Matrix):
         distances = problem.distances.values[centers]
+    elif problem.distances.kind == "haversine":
+        lat, lon = np.radians([(user.lat, user.lon) for user in problem.users]).T
+        at = np.radians([(problem.sites[c].lat, problem.sites[c].lon) for c in centers])
+        north, east = np.sin((lat - at[:, :1]) / 2), np.sin((lon - at[:, 1:]) / 2)
+        chord = np.sqrt(north**2 + np.cos(lat) * np.cos(at[:, :1]) * east**2)
+        distances = 2 * EARTH_RADIUS_KM * np.arcsin(chord)
     else:
         users = np.array([complex(user.x, user.y) for user in problem.users])
         distances = np.array(
@@ -71,6 +78,7 @@ def _solve(problem: Problem, limit: float, threads: int, send: Send) -> None:
     send(os.getpid())
     # A fresh copy of a process pays for the first touch of each page; a warm solver does not.
     warm_up()
+    warm_up_for(problem)
     for _ in range(2):
         solve(generated(40, 40, 5, PAPER_Q[0]), Options(), math.inf, lambda _: None)
     progress, history, proofs = Progress(), [], []
