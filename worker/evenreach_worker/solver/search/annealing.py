@@ -31,7 +31,7 @@ def suits_annealing(q: Floats, pairs: int) -> bool:
 
 
 class Annealing:
-    """Keeps the plan's size, and cools again and again. Each cycle that finds nothing makes the next one dearer."""
+    """Cools again and again. Each cycle that finds nothing makes the next one dearer."""
 
     def __init__(self, board: Board, seed: int) -> None:
         self._board, self._rng = board, np.random.default_rng(seed)
