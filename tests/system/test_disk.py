@@ -1,6 +1,5 @@
 """The embedded store's files: what leaves them, and what happens when their disk is full."""
 
-import os
 import subprocess
 from contextlib import closing, suppress
 from pathlib import Path
@@ -11,7 +10,7 @@ import pytest
 from evenreach.jobs.database import Database
 from evenreach_cli.service.rewriter import gathering_seconds
 from tests.jobs import TINY, get, refused, solves_tiny, submit
-from tests.stack import QUICK, Stack, until
+from tests.stack import QUICK, Stack, running, until
 
 
 def small_disk(folder):
@@ -52,6 +51,12 @@ def on_disk(stack, text):
             files = [file for file in stack.disk.rglob("*") if file.is_file()]
             return any(text.encode() in file.read_bytes() for file in files)
     raise AssertionError("the files keep changing")
+
+
+def fill(path):
+    with path.open("ab", buffering=0) as file, suppress(OSError):
+        for _ in range(25 * 256):
+            file.write(bytes(4096))
 
 
 def rewrites(stack):
@@ -115,9 +120,7 @@ def test_results_are_read_and_deleted_when_something_else_fills_the_disk(cramped
     first, second = solves_tiny(http), solves_tiny(http)
     until((cramped.disk / "store" / "ballast").exists)
 
-    with other.open("wb", buffering=0) as file, suppress(OSError):
-        for _ in range(25 * 256):
-            file.write(os.urandom(4096))
+    fill(other)
     cramped.program.wait_for(r"the disk of \S+ is nearly full")
 
     until(lambda: http.delete(first).status_code == 204)
@@ -126,12 +129,16 @@ def test_results_are_read_and_deleted_when_something_else_fills_the_disk(cramped
     with closing(Database(cramped.store_url)) as database:
         until(lambda: database.redis.config_get("appendfsync")["appendfsync"] == "everysec")
     store = cramped.part("store")
-    with other.open("ab", buffering=0) as file, suppress(OSError):
-        for _ in range(25 * 256):
-            file.write(os.urandom(4096))
-    until(lambda: http.patch(second, json={"name": "n" * 500}).status_code == 503)
+    fill(other)
+    until(lambda: "its disk" in http.patch(second, json={"name": "n" * 500}).text)
     assert "its disk" in refused(http.delete(second), 503)["detail"]
     assert get(http, f"{second}/result")["objective"] == 5.2
+    assert running([store])
+    # It also starts on that disk, and stays up.
+    store.kill()
+    until(lambda: not running([store]) and http.get(f"{second}/result").is_success)
+    store = cramped.part("store")
+    until(lambda: "its disk" in http.patch(second, json={"name": "n" * 500}).text)
 
     other.unlink()
     until(lambda: http.get("/readyz").is_success)
