@@ -11,6 +11,7 @@ from evenreach.problem import Problem
 # These bound a simulation's memory and the size of its result.
 MAX_GENERATED_CALLS = 5_000_000
 MAX_LISTED_CALLS = 1_000_000
+MAX_CALLS_PER_HOUR = 100_000
 MAX_DAYS = 100_000
 MAX_VEHICLES = 5_000
 MAX_HOSPITALS = 1_000

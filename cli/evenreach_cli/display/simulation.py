@@ -177,8 +177,8 @@ def _against_today(today: Performance, difference: Difference, asked: Question) 
         changes.append((f"the share within {asked.target}", "within_target", points))
     clauses = []
     for subject, name, write in changes:
-        value, interval = getattr(difference, name) or 0.0, difference.intervals.get(name)
-        if interval and interval[0] <= 0 <= interval[1]:
+        value, interval = getattr(difference, name), difference.intervals.get(name)
+        if not value or (interval and interval[0] <= 0 <= interval[1]):
             clauses.append(f"{subject} is not clearly different")
             continue
         if interval and value < 0:

@@ -11,6 +11,7 @@ from evenreach.problem import Problem
 from evenreach.schemas.fields import Id, Items, Number, StrictSchema
 from evenreach.schemas.simulation_rules import problem_faults
 from evenreach.simulation import (
+    MAX_CALLS_PER_HOUR,
     MAX_DAYS,
     MAX_HOSPITALS,
     MAX_LISTED_CALLS,
@@ -56,7 +57,7 @@ class SimulationSchema(StrictSchema):
 
     calls_per_hour = Number(
         "Calls come at random at this mean rate, spread over the users by weight.",
-        high=1_000_000,
+        high=MAX_CALLS_PER_HOUR,
         exclusive=True,
         load_default=None,
     )

@@ -80,6 +80,14 @@ def test_q_asks_for_no_more_centers_than_reach_every_user():
     assert run(document, **LOAD).simulation.q == [1]
 
 
+def test_a_today_that_reaches_nobody_misses_every_target_and_has_no_mean():
+    document = {"distances": {"matrix": [[1], [None]], "unit": "minutes"}, "centers": [1]}
+    result = run(document | {"sites": [{"id": 1}, {"id": 2, "current": 1}], "target": 5}, **LOAD)
+    today = result.simulation.today
+    assert (today.unanswered, today.within_target, today.mean_response) == (today.calls, 0, None)
+    assert "unanswered_today" in codes(result)
+
+
 def test_a_share_that_was_never_seen_is_not_said_to_be_zero():
     low, high = run(erlang(20, 1), days=30).simulation.intervals["queued_share"]
     assert low == 0 < high < 0.01

@@ -21,6 +21,12 @@ def caveats(
     yield from _overload(plan, "overloaded", "The plan")
     if today is not None and today is not plan:
         yield from _overload(today, "overloaded_today", "Today's plan")
+        yield from _about_users(
+            today,
+            today.users[~today.answered],
+            "unanswered_today",
+            "None of today's centers can reach {}. Today's response times leave their calls out.",
+        )
     yield from _assumptions(simulation)
     yield from _about_users(
         plan,

@@ -102,6 +102,8 @@ def percentile_interval(
     values: Floats, ordered: Floats, batches: Batches, share: float
 ) -> Interval | None:
     """Woodruff's: the values at the two ends of the interval for the share below the percentile."""
+    if not len(values):
+        return None
     below = values <= percentile(ordered, share)
     if (interval := share_interval(below, batches)) is None:
         return None

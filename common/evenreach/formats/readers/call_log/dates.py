@@ -65,7 +65,7 @@ def read_date(text: str) -> dict[str, date]:
     days = {}
     for order in ORDERS:
         parts = dict(zip(fixed or order, tokens, strict=True))
-        with suppress(ValueError):
+        with suppress(ValueError, OverflowError):
             days[order] = date(_year(parts["y"]), month or int(parts["m"]), int(parts["d"]))
     return days
 
