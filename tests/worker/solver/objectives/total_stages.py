@@ -10,7 +10,7 @@ from evenreach_worker.solver.objectives.total.contest import Contest
 from evenreach_worker.solver.provers.total.ascent import Ascent
 from evenreach_worker.solver.provers.total.linear import Linear
 from evenreach_worker.solver.provers.total.tree import Estimate
-from evenreach_worker.solver.search.total.annealing import Annealing
+from evenreach_worker.solver.search.total.cooling import Cooling
 
 LIMITS = {
     "plain": {},
@@ -26,8 +26,8 @@ def stages(request, monkeypatch):
     if request.param != "whole":
         monkeypatch.setattr(minsum, "_swap", lambda *_: None)
         monkeypatch.setattr(coverage, "break_ties", lambda _walker, counts, _stop: counts)
-        monkeypatch.setattr(Annealing, "_offer", lambda *_: None)
-        monkeypatch.setattr(Annealing, "step", _skip_cooling)
+        monkeypatch.setattr(Cooling, "_offer", lambda *_: None)
+        monkeypatch.setattr(Cooling, "step", _skip_cooling)
     if request.param == "ascent_alone":
         monkeypatch.setattr(Contest, "_linear_tree", lambda *_: [])
     if request.param == "linear_alone":
@@ -36,7 +36,8 @@ def stages(request, monkeypatch):
 
 
 def _skip_cooling(search):
-    search.coolings += 1
+    search._coolings += 1
+    search._hint = search._standing.hint
     search._scoring_seconds += 1e9
 
 

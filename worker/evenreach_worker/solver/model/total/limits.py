@@ -4,11 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evenreach.numbers import Floats, Ints
 from evenreach.problem import Problem
 from evenreach_worker.solver.backends.builder import runs
 from evenreach_worker.solver.model.slots import Slots
+
+Counts = NDArray[np.signedinteger]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class SiteLimits:
         kept = np.minimum(self.upper, self.today).sum() >= self.staying
         return bool(kept and self.fewest <= self.size and (self.lower <= self.upper).all())
 
-    def within(self, lower: Ints, upper: Ints) -> Self:
+    def within(self, lower: Counts, upper: Counts) -> Self:
         return replace(
             self, lower=np.maximum(self.lower, lower), upper=np.minimum(self.upper, upper)
         )

@@ -7,12 +7,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from evenreach.numbers import Flags, Floats, Ints
+from evenreach_worker.solver.backends.builder import runs
 
 # Unsigned, so that compiled code does not check for an index from the end.
 Indices = NDArray[np.uint32]
 
 
-class Lists(NamedTuple):
+class CostLists(NamedTuple):
     """List i is the entries from `starts[i]` to `starts[i + 1]`."""
 
     starts: Ints
@@ -30,16 +31,16 @@ class Lists(NamedTuple):
         structure = (self.members.view(np.int32), self.starts.astype(np.int32))
         return csr_array((self.costs, *structure), shape=(len(self.starts) - 1, width))
 
-    def transposed(self, width: int) -> "Lists":
+    def transposed(self, width: int) -> "CostLists":
         columns = self.matrix(width).tocsc()
-        return Lists.of(np.diff(columns.indptr), columns.indices, columns.data)
+        return CostLists.of(np.diff(columns.indptr), columns.indices, columns.data)
 
-    def among(self, wanted: Flags) -> "Lists":
+    def among(self, wanted: Flags) -> "CostLists":
         kept = np.flatnonzero(wanted[self.members])
-        return Lists(np.searchsorted(kept, self.starts), self.members[kept], self.costs[kept])
+        return CostLists(np.searchsorted(kept, self.starts), self.members[kept], self.costs[kept])
 
 
-class Rows(NamedTuple):
+class CostRows(NamedTuple):
     """A row is one or more users. It adds its weight × Σ_k q_k × its k-th cheapest center's cost.
 
     A row lists sites in order of cost. Any other site, and a center that the plan lacks, costs
@@ -47,27 +48,27 @@ class Rows(NamedTuple):
     listed site costs 0.
     """
 
-    by_row: Lists
-    by_site: Lists
+    by_row: CostLists
+    by_site: CostLists
     beyond: Floats
     weights: Floats
     q: Floats
     steps: bool
 
     @classmethod
-    def of(cls, by_row: Lists, sites: int, beyond: Floats, weights: Floats, q: Floats) -> Self:
+    def of(cls, by_row: CostLists, sites: int, beyond: Floats, weights: Floats, q: Floats) -> Self:
         return cls(by_row, by_row.transposed(sites), beyond, weights, q, not by_row.costs.any())
 
     @classmethod
     def none(cls, sites: int, q: Floats) -> Self:
         nobody, nothing = np.zeros(0, np.int64), np.zeros(0)
-        return cls.of(Lists.of(nobody, nobody, nothing), sites, nothing, nothing, q)
+        return cls.of(CostLists.of(nobody, nobody, nothing), sites, nothing, nothing, q)
 
     @property
     def site_count(self) -> int:
         return len(self.by_site.starts) - 1
 
-    def among(self, sites: Flags) -> "Rows":
+    def among(self, sites: Flags) -> "CostRows":
         """The same rows for plans that use only these sites."""
         if sites.all():
             return self
@@ -99,4 +100,5 @@ class Rows(NamedTuple):
 
 def spans(firsts: Ints, lengths: Ints) -> Ints:
     """The ranges of these lengths from these first values, one after another."""
-    return np.arange(lengths.sum()) + np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths)
+    owners, positions = runs(lengths)
+    return firsts[owners] + positions

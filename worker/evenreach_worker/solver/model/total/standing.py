@@ -10,10 +10,11 @@ from evenreach.numbers import SHARE_DECIMALS, Floats, Ints, complement
 from evenreach.plan import Plan
 from evenreach.resolution import FINE_ENOUGH, NOISE, ROUNDING, SUM_NOISE, common_grid
 from evenreach_worker.solver.model.task import Task
+from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 
 # Bounds come from prices that are good to about 12 digits. They can tell two totals apart that
-# differ by the first share. Where totals can be closer, a proof stops at the second.
+# differ by the first share. Where totals can be closer, a proof may stop at the second.
 _FINEST_GRANULE, _PRECISION = 12 * SUM_NOISE, FINE_ENOUGH / 1000
 
 
@@ -34,7 +35,8 @@ class Standing:
         self.reach = np.zeros(len(task.problem.users))
         self.hint: Floats | None = None
         if task.start.centers is not None:
-            self.hint = np.bincount(task.start.centers, minlength=len(limits.upper)) * 1.0
+            self.hint = np.bincount(task.start.centers, minlength=len(limits.upper)).astype(float)
+        self._seconds_on_last_step = 0.0
         self.lower, self.upper = 0.0, math.inf
         assert task.reporter.plan is not None
         self._take(task.reporter.plan)
@@ -84,6 +86,14 @@ class Standing:
         else:
             self._reporter.raise_lower(max(0.0, self._offset + self.upper - gap))
 
+    def spend(self, seconds: float) -> None:
+        """Give up an exact proof whose last step is finer than the bounds and does not come."""
+        too_fine = self._granule < _FINEST_GRANULE * self.upper
+        if too_fine and self.upper - self.lower < _PRECISION * self.upper:
+            self._seconds_on_last_step += seconds
+            if self._seconds_on_last_step > schedule.LAST_STEP:
+                self._granule = 0.0
+
     def narrow(self, limits: SiteLimits) -> None:
         self.limits = self.limits.within(limits.lower, limits.upper)
         if not self.limits.possible:
@@ -100,7 +110,7 @@ class Standing:
     @property
     def _exact(self) -> bool:
         """Whether all totals are so far apart that none lies just below the best."""
-        return self._granule > max(_FINEST_GRANULE * self.upper, 4 * self._noise)
+        return self._granule > 4 * self._noise
 
     @property
     def _noise(self) -> float:

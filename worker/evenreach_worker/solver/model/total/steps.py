@@ -10,25 +10,25 @@ from evenreach.numbers import Ints
 from evenreach.resolution import at_most
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.blocks import trips_in_blocks
-from evenreach_worker.solver.model.total.rows import Lists, Rows
+from evenreach_worker.solver.model.total.rows import CostLists, CostRows
 
 _BYTES_PER_ENTRY = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class StepCosts:
     """The share that a plan misses is `offset` plus the cost of the rows.
 
     Users whom the same sites cover share a row. `unreached` are those whom no site covers. If
     memory is short, some users have no row and count as covered, so bounds stay true.
     """
 
-    rows: Rows
+    rows: CostRows
     offset: float
     unreached: Ints
 
 
-def list_steps(task: Task) -> Steps | None:
+def list_steps(task: Task) -> StepCosts | None:
     """None if time runs out."""
     problem, targets = task.problem, task.problem.targets
     assert targets is not None
@@ -54,6 +54,6 @@ def list_steps(task: Task) -> Steps | None:
     weights = np.array([math.fsum(shares[groups[key]]) for key in keys])
     members = np.frombuffer(b"".join(keys), np.uint32).copy()
     lengths = np.array([len(key) // members.itemsize for key in keys], dtype=np.int64)
-    by_row = Lists.of(lengths, members, np.zeros(len(members)))
-    rows = Rows.of(by_row, len(problem.sites), np.ones(len(keys)), weights, q)
-    return Steps(rows, 1 - math.fsum(q) * (1 - math.fsum(shares[unreached])), unreached)
+    by_row = CostLists.of(lengths, members, np.zeros(len(members)))
+    rows = CostRows.of(by_row, len(problem.sites), np.ones(len(keys)), weights, q)
+    return StepCosts(rows, 1 - math.fsum(q) * (1 - math.fsum(shares[unreached])), unreached)

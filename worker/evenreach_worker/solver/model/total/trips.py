@@ -9,7 +9,7 @@ from evenreach.numbers import Flags, Floats, Ints
 from evenreach.resolution import NOISE
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.blocks import trips_in_blocks
-from evenreach_worker.solver.model.total.rows import Lists, Rows
+from evenreach_worker.solver.model.total.rows import CostLists, CostRows
 
 _MOST_LISTED = 20_000_000
 _BYTES_PER_ENTRY = 100
@@ -18,7 +18,7 @@ _LEAST_LISTED, _LISTED_PER_NEEDED, _SPARE_REACH = 24, 2.5, 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Trips:
+class TripCosts:
     """A cost is a trip less the user's shortest. That keeps what no plan can change, which may be
     a router's huge code, out of the sums. It adds up to `offset`.
 
@@ -27,21 +27,21 @@ class Trips:
     is to be had. `cramped` says that memory has left the lists far too short.
     """
 
-    rows: Rows
+    rows: CostRows
     offset: float
     allowances: Floats
     horizons: Floats
     cramped: bool
 
-    def among(self, sites: Flags) -> "Trips":
+    def among(self, sites: Flags) -> "TripCosts":
         return replace(self, rows=self.rows.among(sites))
 
-    def unweighted(self) -> "Trips":
+    def unweighted(self) -> "TripCosts":
         """Only the allowances count."""
         return replace(self, rows=self.rows._replace(weights=np.zeros_like(self.rows.weights)))
 
 
-def list_trips(task: Task, size: int, reach: Floats, *, sampled: bool = False) -> Trips | None:
+def list_trips(task: Task, size: int, reach: Floats, *, sampled: bool = False) -> TripCosts | None:
     """For plans of `size` centers whose r-th is about `reach` from each user. None at time-out.
 
     If `sampled`, only so many users are listed that no list is cramped. Their weights make up for
@@ -86,10 +86,10 @@ def list_trips(task: Task, size: int, reach: Floats, *, sampled: bool = False) -
     if problem.serves_all:
         allowances[whole] = np.minimum(allowances[whole], enough)
     lengths = np.array(list(map(len, members)))
-    by_row = Lists.of(lengths, np.concatenate(members), np.concatenate(costs))
-    rows = Rows.of(by_row, len(problem.sites), beyond, weights, q)
+    by_row = CostLists.of(lengths, np.concatenate(members), np.concatenate(costs))
+    rows = CostRows.of(by_row, len(problem.sites), beyond, weights, q)
     offset = math.fsum(weights * shortest) * math.fsum(q)
-    return Trips(rows, offset, allowances, horizons, cramped=wanted > 2 * most)
+    return TripCosts(rows, offset, allowances, horizons, cramped=wanted > 2 * most)
 
 
 def _least(trips: Floats, count: int) -> tuple[Ints, Floats]:

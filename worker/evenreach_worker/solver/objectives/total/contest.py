@@ -8,25 +8,26 @@ from evenreach.distances import Matrix
 from evenreach.problem import Problem
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total import schedule
-from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.rows import CostRows
 from evenreach_worker.solver.model.total.standing import Standing
-from evenreach_worker.solver.model.total.trips import Trips
+from evenreach_worker.solver.model.total.trips import TripCosts
 from evenreach_worker.solver.provers.total.ascent import Ascent
 from evenreach_worker.solver.provers.total.cap import CapRows
 from evenreach_worker.solver.provers.total.linear import Linear, model_size
-from evenreach_worker.solver.provers.total.tree import Tree
-from evenreach_worker.solver.search.total.annealing import Annealing
+from evenreach_worker.solver.provers.total.tree import SiteTree
+from evenreach_worker.solver.search.total.cooling import Cooling
 from evenreach_worker.solver.search.total.lanes import SearchLanes
 
 _TREE_MEMORY_SHARE = 1 / 16
-_SECONDS_ALONE = 0.3
 
 
 class Contest:
     """The trees bound the cost of `rows`. The search lowers it, or for min-sum that of `trips`,
     which also tell it whom a plan fails."""
 
-    def __init__(self, task: Task, standing: Standing, rows: Rows, trips: Trips | None) -> None:
+    def __init__(
+        self, task: Task, standing: Standing, rows: CostRows, trips: TripCosts | None
+    ) -> None:
         self._task, self._standing, self._rows, self._trips = task, standing, rows, trips
         self._memory = int(task.resources.memory_mb * 2**20 * _TREE_MEMORY_SHARE)
 
@@ -38,15 +39,13 @@ class Contest:
     def run(self, *, quick: bool = False) -> None:
         """Until the standing is done or the lists are outgrown; if `quick`, without branching."""
         standing, search = self._standing, self._new_search()
-        while not (search.coolings or self._over):
-            search.step()
         if self._over:
             return
         ascent = Ascent(self._rows, standing.counts, standing.upper)
-        tree = Tree(standing, self._rows, ascent, self._memory)
+        tree = SiteTree(standing, self._rows, ascent, self._memory)
         while tree.at_root and not self._over:
-            tree.step()
-        if not self._over:
+            (search if search.seconds * schedule.OPENING_PRICE < tree.seconds else tree).step()
+        while search.unfinished and not self._over:
             search.step()
         while not (quick or self._over):
             rows = self._rows.among(standing.limits.upper > 0)
@@ -57,11 +56,11 @@ class Contest:
     def _over(self) -> bool:
         return self._standing.done or self.outgrown
 
-    def _take_turns(self, trees: list[Tree]) -> None:
+    def _take_turns(self, trees: list[SiteTree]) -> None:
         """Ends early once half the sites are ruled out, as starting again without them pays."""
         standing, search = self._standing, self._new_search()
         sites, upper = np.count_nonzero(standing.limits.upper), standing.upper
-        parts: list[Annealing | Tree] = [search, *trees]
+        parts: list[Cooling | SiteTree] = [search, *trees]
         debts, spent = [0.0] * len(parts), 0.0
         lanes: SearchLanes | None = None
         with ExitStack() as stack:
@@ -74,17 +73,19 @@ class Contest:
                 turn = min(range(len(parts)), key=debts.__getitem__)
                 part, before = parts[turn], parts[turn].seconds
                 part.step()
-                spent += part.seconds - before
-                debts[turn] += self._price(part, lanes is not None) * (part.seconds - before)
+                seconds = part.seconds - before
+                spent += seconds
+                standing.spend(seconds)
+                debts[turn] += self._price(part, lanes is not None) * seconds
                 if lanes is not None:
                     lanes.collect()
-                elif spent > _SECONDS_ALONE and self._task.resources.threads > 1:
+                elif spent > schedule.SECONDS_ALONE and self._task.resources.threads > 1:
                     lanes = stack.enter_context(SearchLanes(self._task, standing, search))
 
-    def _price(self, part: Annealing | Tree, helped: bool) -> float:
+    def _price(self, part: Cooling | SiteTree, helped: bool) -> float:
         standing = self._standing
         gap = max(standing.upper - standing.lower, np.finfo(float).tiny)
-        if isinstance(part, Annealing):
+        if isinstance(part, Cooling):
             price = schedule.EVEN_GAP * standing.upper / gap
             price = min(max(price, schedule.LEAST_SEARCH_PRICE), schedule.MOST_SEARCH_PRICE)
             return price * part.staleness * (schedule.SECOND_SEARCH_PRICE if helped else 1.0)
@@ -94,18 +95,18 @@ class Contest:
         stuck = schedule.STUCK_PRICE if part.headway < schedule.SOME_HEADWAY else 1.0
         return stuck * min(behind**3, schedule.MOST_BEHIND_PRICE)
 
-    def _new_search(self) -> Annealing:
+    def _new_search(self) -> Cooling:
         steps = self._rows if self._task.problem.seeks_coverage else None
-        return Annealing(self._standing, steps, self._trips, self._task.options.seed)
+        return Cooling(self._standing, steps, self._trips, self._task.options.seed)
 
-    def _linear_tree(self, rows: Rows, ascent: Ascent) -> list[Tree]:
+    def _linear_tree(self, rows: CostRows, ascent: Ascent) -> list[SiteTree]:
         """None if its model would pass the memory limit."""
         task, standing = self._task, self._standing
         if model_size(rows, ascent.radii).megabytes > task.resources.memory_mb:
             return []
         cap = CapRows(task) if _may_fail_a_user(task.problem) else None
         linear = Linear(rows, standing.limits, ascent.radii, standing.upper, cap)
-        return [Tree(standing, rows, linear, self._memory)]
+        return [SiteTree(standing, rows, linear, self._memory)]
 
 
 def _may_fail_a_user(problem: Problem) -> bool:

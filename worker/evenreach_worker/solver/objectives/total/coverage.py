@@ -14,9 +14,9 @@ from evenreach.problem import Problem
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
-from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.rows import CostRows
 from evenreach_worker.solver.model.total.standing import Standing, reach_of
-from evenreach_worker.solver.model.total.steps import Steps, list_steps
+from evenreach_worker.solver.model.total.steps import StepCosts, list_steps
 from evenreach_worker.solver.model.total.trips import list_trips
 from evenreach_worker.solver.objectives.total.contest import Contest
 from evenreach_worker.solver.objectives.total.minsum import ensure_plan
@@ -44,7 +44,7 @@ def solve_max_coverage(task: Task) -> StopReason:
 
 
 def cover(
-    task: Task, steps: Steps, enough: float | None = None, *, quick: bool = False
+    task: Task, steps: StepCosts, enough: float | None = None, *, quick: bool = False
 ) -> Standing:
     """Miss as little as possible, or at most `enough`. Under a cap, the reporter needs a plan."""
     problem, limits = task.problem, SiteLimits.of(task.problem)
@@ -66,7 +66,7 @@ def before_ties(deadline: float) -> float:
     )
 
 
-def lower_the_mean(task: Task, steps: Steps, plan: Plan) -> None:
+def lower_the_mean(task: Task, steps: StepCosts, plan: Plan) -> None:
     """Report a plan that covers no less and has shorter trips, if one turns up."""
     problem, reporter = task.problem, task.reporter
     limits = SiteLimits.of(problem)
@@ -93,7 +93,7 @@ def warn_of_unreached(task: Task, users: Ints) -> None:
         task.reporter.emit(InputWarning("beyond_target", message, tuple(ids[:_MOST_IDS])))
 
 
-def _greedy_plan(rows: Rows, limits: SiteLimits) -> Ints:
+def _greedy_plan(rows: CostRows, limits: SiteLimits) -> Ints:
     walker = Walker(rows, None, limits, seed=0)
     walker.start_from(limits.lower)
     walker.sweep(0.0, 1)

@@ -14,7 +14,7 @@ from evenreach_worker.solver.model.reporter import Reporter
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
-from evenreach_worker.solver.model.total.steps import Steps, list_steps
+from evenreach_worker.solver.model.total.steps import StepCosts, list_steps
 from evenreach_worker.solver.objectives.total.coverage import (
     before_ties,
     cover,
@@ -43,7 +43,7 @@ def solve_fewest_covering(task: Task) -> StopReason:
 class _Bisection:
     """A quick look at a p may leave it undecided. Full effort goes just below the best plan."""
 
-    def __init__(self, task: Task, steps: Steps) -> None:
+    def __init__(self, task: Task, steps: StepCosts) -> None:
         self._task, self._steps, self._reporter = task, steps, task.reporter
         self._limits = limits = SiteLimits.of(task.problem)
         self._deadline = before_ties(task.reporter.deadline)

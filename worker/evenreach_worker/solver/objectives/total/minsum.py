@@ -4,7 +4,7 @@ from evenreach.events import StopReason
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.limits import SiteLimits
 from evenreach_worker.solver.model.total.standing import Standing, reach_of
-from evenreach_worker.solver.model.total.trips import Trips, list_trips
+from evenreach_worker.solver.model.total.trips import TripCosts, list_trips
 from evenreach_worker.solver.objectives.total.contest import Contest
 from evenreach_worker.solver.objectives.worst_case.solve import find_any_plan
 from evenreach_worker.solver.search.polish import lower_mean
@@ -21,7 +21,7 @@ def solve_minsum(task: Task) -> StopReason:
         return "time_limit"
     standing = Standing(task, limits, trips.offset)
     while trips is not None and not standing.done:
-        guide: Trips | None = trips
+        guide: TripCosts | None = trips
         if trips.cramped and task.problem.max_disutility is None:
             guide = list_trips(task, limits.size, standing.reach, sampled=True)
         if guide is not None:

@@ -10,7 +10,7 @@ import numpy as np
 from evenreach.numbers import Floats, Ints
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits
-from evenreach_worker.solver.model.total.rows import Lists, Rows
+from evenreach_worker.solver.model.total.rows import CostLists, CostRows
 from evenreach_worker.solver.provers.total import climb
 from evenreach_worker.solver.provers.total.tree import Estimate
 
@@ -26,7 +26,7 @@ _OVERSHOOT = 1.002
 class Ascent:
     """Ignores the cap. `radii` are the best that it has found for the whole problem."""
 
-    def __init__(self, rows: Rows, counts: Ints, upper: float) -> None:
+    def __init__(self, rows: CostRows, counts: Ints, upper: float) -> None:
         """Starts from a good plan, which costs at most `upper`."""
         self._rows, self._upper = rows, upper
         ranks, weights = rows.terms()
@@ -35,11 +35,11 @@ class Ascent:
         self.radii: Floats = np.minimum(nearest, widest)
         strides = np.ones(len(widest)) if rows.steps else _strides(rows, self.radii)
         self._terms = climb.Terms(ranks, weights, widest, strides)
-        self._kept = Lists(*(np.empty_like(part) for part in rows.by_row))
+        self._kept = CostLists._make(map(np.empty_like, rows.by_row))
         self._root: climb.Climb | None = None
         self._steps, self._batch, self.seconds = 0, 1, 0.0
 
-    def keep_to(self, rows: Rows) -> None:
+    def keep_to(self, rows: CostRows) -> None:
         """The same rows with fewer sites are faster."""
         self._rows = rows
 
@@ -68,11 +68,11 @@ class Ascent:
         effort: tuple[int, int, float, float],
     ) -> float:
         rows = self._rows
-        climb.keep_sites(rows.by_row, limits.upper, self._kept)
+        climb.copy_open_sites(rows.by_row, limits.upper, self._kept)
         rules = (limits.lower, limits.upper, limits.today, limits.size, limits.most_new)
         aim = (cutoff, max(cutoff * _OVERSHOOT, self._upper / 100))
         lists = (self._kept, rows.by_site, rows.steps)
-        work = climb.climb(state, self._terms, lists, rules, aim, effort)
+        work = climb.take_steps(state, self._terms, lists, rules, aim, effort)
         seconds = schedule.CLIMB_ENTRY * (work + len(rows.by_row.members))
         self.seconds += seconds
         return seconds
@@ -89,17 +89,17 @@ class Ascent:
         return Estimate(bound, reduced, state.shares.copy(), final, state.radii)
 
 
-def widest_radii(rows: Rows, upper: float) -> Floats:
+def widest_radii(rows: CostRows, upper: float) -> Floats:
     """By row and term. A k-th center that costs twice the best plan by itself is as bad as any,
     and stopping there keeps a router's huge code out of the sums."""
     tails = rows.terms()[1][:, ::-1].cumsum(axis=1)[:, ::-1]
     useless = np.divide(2 * upper, tails, out=np.zeros_like(tails), where=tails > 0)
-    return np.minimum(useless, rows.beyond[:, np.newaxis])
+    return np.asarray(np.minimum(useless, rows.beyond[:, np.newaxis]))
 
 
-def _strides(rows: Rows, radii: Floats) -> Floats:
+def _strides(rows: CostRows, radii: Floats) -> Floats:
     """Users in sparse country need longer strides than those in town."""
     starts, _, costs = rows.by_row
     spacing = costs[np.minimum(starts[:-1] + np.diff(starts) // 4, len(costs) - 1)]
     typical = float(np.median(radii[radii > 0])) if radii.any() else 1.0
-    return np.minimum(spacing, 20 * typical) + typical / 10
+    return np.asarray(np.minimum(spacing, 20 * typical) + typical / 10)

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from evenreach.numbers import Flags, Floats, Ints
 from evenreach.resolution import SUM_NOISE
 from evenreach_worker.solver.backends.compiled import unmanaged
-from evenreach_worker.solver.model.total.rows import Lists, Rows, spans
+from evenreach_worker.solver.model.total.rows import CostLists, CostRows, spans
 from evenreach_worker.solver.provers.total.ascent import widest_radii
 
 # The best plan's cost in the model. CLP's absolute tolerances, 1e-7, vanish beside it.
@@ -23,7 +23,7 @@ class BendersCuts:
     into `constant` and `site_costs`. So the simplex method starts from their bound, not from 0.
     """
 
-    def __init__(self, rows: Rows, radii: Floats, upper: float) -> None:
+    def __init__(self, rows: CostRows, radii: Floats, upper: float) -> None:
         self._rows, self.unit = rows, upper / MODEL_COST
         self._ranks, weights = rows.terms()
         self._weights, self._widest = weights.ravel() / self.unit, widest_radii(rows, upper).ravel()
@@ -51,7 +51,9 @@ class BendersCuts:
     def violated_by(self, solution: Floats) -> tuple[csr_array, Floats]:
         """The deepest cut for each term that the solution puts too low, and the cuts' sides."""
         sites, (radii, excess) = self._rows.site_count, np.zeros((2, self.count))
-        _deepest(self._rows.by_row, solution, self._ranks, self._widest, self._base, radii, excess)
+        _find_deepest(
+            self._rows.by_row, solution, self._ranks, self._widest, self._base, radii, excess
+        )
         violated = self._weights * excess - solution[sites : sites + self.count] > _VIOLATED
         return self._cuts(violated, radii, len(solution))
 
@@ -73,7 +75,7 @@ class BendersCuts:
         saved = np.maximum(np.repeat(radii, lengths), costs[entries])
         saved -= np.maximum(np.repeat(base, lengths), costs[entries])
         saved *= np.repeat(self._weights[terms], lengths)
-        return Lists.of(lengths, sites[entries], saved).matrix(self._rows.site_count)
+        return CostLists.of(lengths, sites[entries], saved).matrix(self._rows.site_count)
 
     def _around(self, terms: Ints, radii: Floats) -> tuple[Floats, Floats]:
         """The listed costs just below each radius and from it on, or else 0 and the widest."""
@@ -95,8 +97,8 @@ class BendersCuts:
 
 
 @unmanaged
-def _deepest(
-    by_row: Lists,
+def _find_deepest(
+    by_row: CostLists,
     shares: Floats,
     ranks: Ints,
     widest: Floats,

@@ -7,7 +7,7 @@ import numpy as np
 from evenreach.numbers import Floats, Ints
 from evenreach.resolution import SUM_NOISE
 from evenreach_worker.solver.backends.compiled import subroutine, unmanaged
-from evenreach_worker.solver.model.total.rows import Lists
+from evenreach_worker.solver.model.total.rows import CostLists
 
 # The entries of `Climb.figures`.
 BOUND, PACE, FAILURES, STEPS = range(4)
@@ -48,7 +48,7 @@ def begin(radii: Floats, sites: int, pace: float) -> Climb:
 
 
 @unmanaged
-def keep_sites(lists: Lists, upper: Ints, kept: Lists) -> None:
+def copy_open_sites(lists: CostLists, upper: Ints, kept: CostLists) -> None:
     """Copy the lists without the sites that are closed."""
     used = kept.starts[0] = 0
     for row in range(len(lists.starts) - 1):
@@ -59,10 +59,10 @@ def keep_sites(lists: Lists, upper: Ints, kept: Lists) -> None:
 
 
 @unmanaged
-def climb(
+def take_steps(
     state: Climb,
     terms: Terms,
-    lists: tuple[Lists, Lists, bool],
+    lists: tuple[CostLists, CostLists, bool],
     rules: tuple[Ints, Ints, Ints, int, int],
     aim: tuple[float, float],
     effort: tuple[int, int, float, float],
@@ -83,9 +83,7 @@ def climb(
     for step in range(most_steps):
         # The limits may have changed since the last call, so its best radii are scored again.
         length = figures[PACE] * (goal - figures[BOUND]) if step else 0.0
-        if not _advance(terms, state.radii, state.direction, length, radii):
-            figures[PACE] = 0.0
-            break
+        _advance(terms, state.radii, state.direction, length, radii)
         work += _add_gains(by_row, steps, radii, terms.weights, gains) + 10 * len(gains)
         gained = _choose(rules, gains, counts, state.heap)
         memory = max(least_memory, 1 / (figures[STEPS] + 1))
@@ -113,8 +111,8 @@ def climb(
 
 
 @subroutine
-def _advance(terms: Terms, radii: Floats, direction: Floats, length: float, moved: Floats) -> bool:
-    """Move so as to raise the bound by `length`, were it linear. False if there is no way up."""
+def _advance(terms: Terms, radii: Floats, direction: Floats, length: float, moved: Floats) -> None:
+    """Move so as to raise the bound by `length`, were it linear."""
     slope = 0.0
     for row in range(len(radii)):
         for level in range(radii.shape[1]):
@@ -126,11 +124,12 @@ def _advance(terms: Terms, radii: Floats, direction: Floats, length: float, move
         for level in range(radii.shape[1]):
             radius = radii[row, level] + factor * terms.strides[row] * direction[row, level]
             moved[row, level] = min(max(radius, 0.0), terms.widest[row, level])
-    return slope > 0 or not length
 
 
 @subroutine
-def _add_gains(by_row: Lists, steps: bool, radii: Floats, weights: Floats, gains: Floats) -> int:
+def _add_gains(
+    by_row: CostLists, steps: bool, radii: Floats, weights: Floats, gains: Floats
+) -> int:
     for site in range(len(gains)):
         gains[site] = 0.0
     work = 25 * radii.size
@@ -189,7 +188,7 @@ def _choose(
 
 @subroutine
 def _follow(
-    by_site: Lists,
+    by_site: CostLists,
     terms: Terms,
     radii: Floats,
     counts: Ints,

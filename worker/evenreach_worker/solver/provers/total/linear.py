@@ -13,7 +13,7 @@ from evenreach_worker.solver.backends.builder import Builder, stack_cuts
 from evenreach_worker.solver.backends.cbc import LinearProgram, Model
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits
-from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.rows import CostRows
 from evenreach_worker.solver.provers.total.benders import MODEL_COST, BendersCuts
 from evenreach_worker.solver.provers.total.cap import CapRows
 from evenreach_worker.solver.provers.total.tree import Estimate
@@ -29,7 +29,7 @@ _GIVING_COST = 100 * MODEL_COST
 
 class Linear:
     def __init__(
-        self, rows: Rows, limits: SiteLimits, radii: Floats, upper: float, cap: CapRows | None
+        self, rows: CostRows, limits: SiteLimits, radii: Floats, upper: float, cap: CapRows | None
     ) -> None:
         self._cap = cap
         self._cuts = BendersCuts(rows, radii, upper)
@@ -117,7 +117,7 @@ class Linear:
         return builder.build()
 
 
-def model_size(rows: Rows, radii: Floats) -> ModelSize:
+def model_size(rows: CostRows, radii: Floats) -> ModelSize:
     """A step has one cut a term, and other rows come to about three."""
     starts, _, costs = rows.by_row
     within = np.count_nonzero(costs < np.repeat(radii.mean(axis=1), np.diff(starts)))

@@ -11,8 +11,8 @@ import numpy as np
 from evenreach.numbers import Floats, Ints
 from evenreach.resolution import FINE_ENOUGH
 from evenreach_worker.solver.model.total import schedule
-from evenreach_worker.solver.model.total.limits import SiteLimits
-from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.limits import Counts, SiteLimits
+from evenreach_worker.solver.model.total.rows import CostRows
 from evenreach_worker.solver.model.total.standing import Standing
 
 
@@ -41,19 +41,21 @@ class _Node:
     """`branch` is its side and site, how far that moved the site's count, and the bound before."""
 
     bound: float
-    lower: Ints
-    upper: Ints
+    lower: Counts
+    upper: Counts
     radii: Floats | None = None
     branch: tuple[int, int, float, float] | None = None
 
 
-class Tree:
+class SiteTree:
     """Takes the node with the least bound, and dives from it while the bound stays low.
 
     Once the open nodes fill `memory` bytes, it finishes each subtree before it takes another.
     """
 
-    def __init__(self, standing: Standing, rows: Rows, estimator: Estimator, memory: int) -> None:
+    def __init__(
+        self, standing: Standing, rows: CostRows, estimator: Estimator, memory: int
+    ) -> None:
         self._standing, self._rows, self._estimator = standing, rows, estimator
         self._memory = memory
         self._diving = [_Node(0.0, standing.limits.lower, standing.limits.upper)]

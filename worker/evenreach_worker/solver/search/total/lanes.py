@@ -6,13 +6,13 @@ from functools import partial
 from evenreach_worker.solver.backends.forked import Forked, Send
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total.standing import Standing
-from evenreach_worker.solver.search.total.annealing import Annealing
+from evenreach_worker.solver.search.total.cooling import Cooling
 
 
 class SearchLanes(ExitStack):
     """Each lane is a copy of this process, which sends back the plans that it finds."""
 
-    def __init__(self, task: Task, standing: Standing, search: Annealing) -> None:
+    def __init__(self, task: Task, standing: Standing, search: Cooling) -> None:
         super().__init__()
         self._standing = standing
         self._lanes = [
@@ -32,7 +32,7 @@ class SearchLanes(ExitStack):
                 self._standing.offer(newest)
 
 
-def _search(task: Task, standing: Standing, search: Annealing, number: int, send: Send) -> None:
+def _search(task: Task, standing: Standing, search: Cooling, number: int, send: Send) -> None:
     # Only the first process may speak to the caller.
     task.reporter.emit = lambda _: None
     search.reseed(task.options.seed + number)

@@ -10,18 +10,20 @@ import numpy as np
 from evenreach.numbers import Floats, Ints
 from evenreach.resolution import NOISE
 from evenreach_worker.solver.backends.compiled import subroutine, unmanaged
-from evenreach_worker.solver.model.total.rows import Lists
+from evenreach_worker.solver.model.total.rows import CostLists
 
 # The entries of `Walk.totals`: the cost of the steps and of the trips, how many users are over
 # their allowance, and how many list entries have been visited.
 MISSED, SUMMED, BROKEN, WORK = range(4)
+# Rows from the lists are widened, so that each subroutine is compiled for one type only.
+_Row = int | np.int64
 
 
 class StepState(NamedTuple):
     """`covers` counts each row's listed centers. `q` is padded with a 0."""
 
-    by_row: Lists
-    by_site: Lists
+    by_row: CostLists
+    by_site: CostLists
     weights: Floats
     q: Floats
     covers: Ints
@@ -30,8 +32,8 @@ class StepState(NamedTuple):
 class TripState(NamedTuple):
     """Beside its weight, a row pays its penalty for each unit of value over its allowance."""
 
-    by_row: Lists
-    by_site: Lists
+    by_row: CostLists
+    by_site: CostLists
     weights: Floats
     q: Floats
     beyond: Floats
@@ -55,7 +57,7 @@ class Walk(NamedTuple):
 
 
 @unmanaged
-def walk_on(
+def make_moves(
     walk: Walk,
     steps: StepState,
     trips: TripState,
@@ -181,7 +183,7 @@ def _shift(
 
 
 @subroutine
-def _spread(by_row: Lists, row: int, gain: float, gains: Floats) -> int:
+def _spread(by_row: CostLists, row: _Row, gain: float, gains: Floats) -> int:
     if not gain:
         return 5
     sites = by_row.members[by_row.starts[row] : by_row.starts[row + 1]]
@@ -191,7 +193,7 @@ def _spread(by_row: Lists, row: int, gain: float, gains: Floats) -> int:
 
 
 @subroutine
-def _serve(trips: TripState, row: int, counts: Ints, totals: Floats) -> None:
+def _serve(trips: TripState, row: _Row, counts: Ints, totals: Floats) -> None:
     """Find the row's r cheapest centers, and bring its value and the totals up to date."""
     starts, sites, costs = trips.by_row
     nearest, rank, value = trips.nearest[row], 0, 0.0
@@ -213,7 +215,7 @@ def _serve(trips: TripState, row: int, counts: Ints, totals: Floats) -> None:
 
 
 @subroutine
-def _book(trips: TripState, row: int, sign: float, gains: Floats) -> int:
+def _book(trips: TripState, row: _Row, sign: float, gains: Floats) -> int:
     """Add what each site would save this row to the gains, `sign` times."""
     excess = max(0.0, trips.values[row] - trips.allowances[row])
     weight, penalty = sign * trips.weights[row], sign * trips.penalties[row]

@@ -8,8 +8,8 @@ import numpy as np
 from evenreach.numbers import Ints
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
-from evenreach_worker.solver.model.total.rows import Rows
-from evenreach_worker.solver.model.total.trips import Trips
+from evenreach_worker.solver.model.total.rows import CostRows
+from evenreach_worker.solver.model.total.trips import TripCosts
 from evenreach_worker.solver.search.total import moves
 
 _NOISE_OFFSETS = 1 << 14
@@ -24,11 +24,11 @@ class Walker:
     """
 
     def __init__(
-        self, steps: Rows | None, guide: Trips | None, limits: SiteLimits, seed: int
+        self, steps: CostRows | None, guide: TripCosts | None, limits: SiteLimits, seed: int
     ) -> None:
         some = steps or (guide and guide.rows)
-        assert isinstance(some, Rows)
-        none = Rows.none(some.site_count, some.q)
+        assert isinstance(some, CostRows)
+        none = CostRows.none(some.site_count, some.q)
         steps = steps or none
         trips, allowances = (guide.rows, guide.allowances) if guide else (none, none.weights)
         self.price, self.seconds = 1.0, 0.0
@@ -101,7 +101,7 @@ class Walker:
         spare_new = limits.most_new - int(np.maximum(walk.counts - limits.today, 0).sum())
         rules = (self._sites, limits.lower, limits.upper, limits.today, spare_new)
         drawn = (places, offsets, self._noise)
-        moves.walk_on(walk, self._steps, trips, rules, drawn, temperature, self.price)
+        moves.make_moves(walk, self._steps, trips, rules, drawn, temperature, self.price)
         self.seconds += schedule.WALK_CALL + schedule.WALK_ENTRY * walk.totals[moves.WORK]
         self._urgencies *= np.where(
             trips.values > trips.allowances, _PENALTY_GROWTH, _PENALTY_DECAY

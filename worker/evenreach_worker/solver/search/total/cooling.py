@@ -7,9 +7,9 @@ import numpy as np
 from evenreach.numbers import Floats
 from evenreach_worker.solver.model import schedule as shared_schedule
 from evenreach_worker.solver.model.total import schedule
-from evenreach_worker.solver.model.total.rows import Rows
+from evenreach_worker.solver.model.total.rows import CostRows
 from evenreach_worker.solver.model.total.standing import Standing
-from evenreach_worker.solver.model.total.trips import Trips
+from evenreach_worker.solver.model.total.trips import TripCosts
 from evenreach_worker.solver.search.total.walker import Walker
 
 # Temperatures, as shares of what a typical center saves.
@@ -18,14 +18,14 @@ _FIRST_STAGES, _MOST_STAGES, _SLOWING = 5, 5000, 1.6
 _SWEEPS_PER_STAGE = 4
 
 
-class Annealing:
+class Cooling:
     """Lowers the cost of the steps if there are any, and else that of the trips.
 
     A second walker descends from the provers' fractional plans.
     """
 
     def __init__(
-        self, standing: Standing, steps: Rows | None, trips: Trips | None, seed: int
+        self, standing: Standing, steps: CostRows | None, trips: TripCosts | None, seed: int
     ) -> None:
         self._standing, self._limits = standing, standing.limits
         usable = self._limits.upper > 0
@@ -37,9 +37,9 @@ class Annealing:
         self._hint: Floats | None = None
         self._offered = math.inf
         self._scoring_seconds = self._found_at = 0.0
-        self.coolings = 0
+        self._coolings = 0
         self._walker.start_from(self._limits.nearest_to(standing.counts))
-        self._walker.descend(lambda: standing.done)
+        self._walker.sweep(0.0, 1)
         for walker in (self._walker, self._hinted):
             walker.weigh_penalties(self._walker.typical_loss)
         self._offer(self._walker)
@@ -54,13 +54,21 @@ class Annealing:
         ratio = self.seconds / (2 * self._found_at + schedule.FRESH_SEARCH)
         return min(math.sqrt(1 + ratio), schedule.MOST_STALENESS)
 
+    @property
+    def unfinished(self) -> bool:
+        """Whether it has yet to do the least that is worth doing: one cooling, and one hint."""
+        return not self._coolings or (self._standing.hint is not self._hint and self._hint_is_due)
+
+    @property
+    def _hint_is_due(self) -> bool:
+        return self._hinted.seconds <= schedule.HINTS_SHARE * self.seconds
+
     def reseed(self, seed: int) -> None:
         self._walker.random = np.random.default_rng(seed)
 
     def step(self) -> None:
         standing, walker, hinted = self._standing, self._walker, self._hinted
-        in_budget = hinted.seconds <= schedule.HINTS_SHARE * self.seconds
-        if standing.hint is not None and standing.hint is not self._hint and in_budget:
+        if standing.hint is not None and standing.hint is not self._hint and self._hint_is_due:
             self._hint = standing.hint
             hinted.start_from(self._limits.nearest_to(self._hint))
             hinted.descend(lambda: standing.done)
@@ -68,11 +76,11 @@ class Annealing:
             return
         if not self._temperatures:
             walker.start_from(self._limits.nearest_to(standing.counts))
-            stages = min(_FIRST_STAGES * _SLOWING ** min(self.coolings, 50), _MOST_STAGES)
+            stages = min(_FIRST_STAGES * _SLOWING ** min(self._coolings, 50), _MOST_STAGES)
             shares = np.geomspace(_COLD, _HOT, int(stages))
             self._temperatures = [0.0, *(shares * walker.typical_loss).tolist()]
         walker.sweep(self._temperatures.pop(), _SWEEPS_PER_STAGE)
-        self.coolings += not self._temperatures
+        self._coolings += not self._temperatures
         affordable = self._scoring_seconds < shared_schedule.PUBLISHING_SHARE * self.seconds
         if affordable or not self._temperatures:
             self._offer(walker)
