@@ -60,9 +60,9 @@ class CostRows(NamedTuple):
         return cls(by_row, by_row.transposed(sites), beyond, weights, q, not by_row.costs.any())
 
     @classmethod
-    def none(cls, sites: int, q: Floats) -> Self:
+    def none(cls, sites: int) -> Self:
         nobody, nothing = np.zeros(0, np.int64), np.zeros(0)
-        return cls.of(CostLists.of(nobody, nobody, nothing), sites, nothing, nothing, q)
+        return cls.of(CostLists.of(nobody, nobody, nothing), sites, nothing, nothing, np.ones(1))
 
     @property
     def site_count(self) -> int:

@@ -61,9 +61,8 @@ def cover(
 
 
 def before_ties(deadline: float) -> float:
-    return deadline - min(
-        (deadline - time.monotonic()) * schedule.TIES_SHARE, schedule.LONGEST_TIES
-    )
+    left = deadline - time.monotonic()
+    return deadline - min(left * schedule.TIES_SHARE, schedule.LONGEST_TIES)
 
 
 def lower_the_mean(task: Task, steps: StepCosts, plan: Plan) -> None:

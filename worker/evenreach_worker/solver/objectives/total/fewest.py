@@ -74,15 +74,18 @@ class _Bisection:
             if self._lower >= self._upper or stopped:
                 return
             undecided = [p for p in undecided if self._lower <= p < self._upper]
-            above = max(undecided, default=self._lower - 1) + 1
-            below = min(undecided, default=self._upper)
-            if above < self._upper:
-                # Large plans take long to score, so p at most doubles.
-                p = min((above + self._upper - 1) // 2, 2 * above)
-            else:
-                p = (self._lower + below - 1) // 2 if self._lower < below else self._upper - 1
+            p = self._next(undecided)
             self._ask(p, quick=p not in undecided)
             undecided.append(p)
+
+    def _next(self, undecided: list[int]) -> int:
+        """First between the undecided and the best plan, then between them and the bound."""
+        above = max(undecided, default=self._lower - 1) + 1
+        if above < self._upper:
+            # Large plans take long to score, so p at most doubles.
+            return min((above + self._upper - 1) // 2, 2 * above)
+        below = min(undecided)
+        return (self._lower + below - 1) // 2 if self._lower < below else self._upper - 1
 
     def _ask(self, p: int, *, quick: bool) -> None:
         problem = replace(self._task.problem, objective="max_coverage", p=p, min_coverage=None)
@@ -101,11 +104,7 @@ class _Bisection:
 
     def _keep_cap_alone(self) -> None:
         now = time.monotonic()
-        deadline = (
-            now + (self._deadline - now) * schedule.CAP_ALONE_SHARE
-            if self._deadline < math.inf
-            else math.inf
-        )
+        deadline = now + (self._deadline - now) * schedule.CAP_ALONE_SHARE
         events: list[Event] = []
         task = self._aside(replace(self._task.problem, min_coverage=None), deadline, events)
         solve_worst_case(task)

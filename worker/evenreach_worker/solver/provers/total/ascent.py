@@ -18,8 +18,7 @@ _SECONDS_AT_ONCE = 0.03
 _FIRST_PACE, _LEAST_PACE, _PATIENCE, _MOST_STEPS = 0.2, 2e-4, 12, 4000
 # A node starts from its parent's radii, so a short and impatient climb will do.
 _NODE_PACE, _NODE_LEAST_PACE, _NODE_PATIENCE, _NODE_STEPS = 0.1, 5e-3, 4, 80
-# The weight of the newest step in the running means. At the usual 0.1, the climb stalls early.
-_MEMORY = 0.035
+# Steps aim this far above the cutoff, so that they do not shrink to nothing just below it.
 _OVERSHOOT = 1.002
 
 
@@ -46,26 +45,18 @@ class Ascent:
     def estimate(self, limits: SiteLimits, cutoff: float, radii: Floats | None) -> Estimate:
         if radii is not None:
             state = climb.begin(radii, len(limits.upper), _NODE_PACE)
-            self._climb(
-                state, limits, cutoff, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE, _MEMORY)
-            )
+            self._climb(state, limits, cutoff, (_NODE_STEPS, _NODE_PATIENCE, _NODE_LEAST_PACE))
             return self._estimate(state, limits, final=True)
         if self._root is None:
             self._root = climb.begin(self.radii, len(limits.upper), _FIRST_PACE)
-        seconds = self._climb(
-            self._root, limits, cutoff, (self._batch, _PATIENCE, _LEAST_PACE, _MEMORY)
-        )
+        seconds = self._climb(self._root, limits, cutoff, (self._batch, _PATIENCE, _LEAST_PACE))
         self._steps, self.radii = self._steps + self._batch, self._root.radii
         self._batch = int(np.clip(self._batch * _SECONDS_AT_ONCE / seconds, 10, 100))
         final = self._root.figures[climb.PACE] < _LEAST_PACE or self._steps >= _MOST_STEPS
         return self._estimate(self._root, limits, final=bool(final))
 
     def _climb(
-        self,
-        state: climb.Climb,
-        limits: SiteLimits,
-        cutoff: float,
-        effort: tuple[int, int, float, float],
+        self, state: climb.Climb, limits: SiteLimits, cutoff: float, effort: tuple[int, int, float]
     ) -> float:
         rows = self._rows
         climb.copy_open_sites(rows.by_row, limits.upper, self._kept)

@@ -11,6 +11,10 @@ from evenreach_worker.solver.model.total.rows import CostLists
 
 # The entries of `Climb.figures`.
 BOUND, PACE, FAILURES, STEPS = range(4)
+# The weight of the newest step in the running means. At the usual 0.1, the climb stalls early.
+_MEMORY = 0.035
+# The pace rises with each step that gains this share of the goal, and falls after some that do not.
+_PROGRESS, _FASTER, _SLOWER, _MOST_PACE = 1e-7, 1.1, 0.66, 2.0
 
 
 class Terms(NamedTuple):
@@ -65,20 +69,12 @@ def take_steps(
     lists: tuple[CostLists, CostLists, bool],
     rules: tuple[Ints, Ints, Ints, int, int],
     aim: tuple[float, float],
-    effort: tuple[int, int, float, float],
+    effort: tuple[int, int, float],
 ) -> int:
     """Step towards the aim until the bound passes the cutoff or stalls. Returns the work done."""
-    (by_row, by_site, steps), (cutoff, goal), (most_steps, patience, least_pace, least_memory) = (
-        lists,
-        aim,
-        effort,
-    )
-    figures, radii, gains, counts = (
-        state.figures,
-        state.trial_radii,
-        state.trial_gains,
-        state.trial_counts,
-    )
+    (by_row, by_site, steps), (cutoff, goal) = lists, aim
+    (most_steps, patience, least_pace), figures = effort, state.figures
+    radii, gains, counts = state.trial_radii, state.trial_gains, state.trial_counts
     work = 0
     for step in range(most_steps):
         # The limits may have changed since the last call, so its best radii are scored again.
@@ -86,15 +82,15 @@ def take_steps(
         _advance(terms, state.radii, state.direction, length, radii)
         work += _add_gains(by_row, steps, radii, terms.weights, gains) + 10 * len(gains)
         gained = _choose(rules, gains, counts, state.heap)
-        memory = max(least_memory, 1 / (figures[STEPS] + 1))
+        memory = max(_MEMORY, 1 / (figures[STEPS] + 1))
         total = _follow(by_site, terms, radii, counts, state.shortfall, state.direction, memory)
         bound = total - gained - SUM_NOISE * (total + gained)
         figures[STEPS] += 1
         figures[FAILURES] += 1
-        if step and bound - figures[BOUND] > 1e-7 * goal:
-            figures[PACE], figures[FAILURES] = min(2.0, figures[PACE] * 1.1), 0
+        if step and bound - figures[BOUND] > _PROGRESS * goal:
+            figures[PACE], figures[FAILURES] = min(_MOST_PACE, figures[PACE] * _FASTER), 0
         if figures[FAILURES] >= patience:
-            figures[PACE], figures[FAILURES] = figures[PACE] * 0.66, 0
+            figures[PACE], figures[FAILURES] = figures[PACE] * _SLOWER, 0
         better = not step or bound > figures[BOUND]
         for site in range(len(gains)):
             state.shares[site] += memory * (counts[site] - state.shares[site])

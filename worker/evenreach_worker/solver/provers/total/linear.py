@@ -22,12 +22,15 @@ _ITERATIONS_AT_ONCE = 500
 _MOST_RUNS, _ROOT_ROUNDS, _NODE_ROUNDS = 2000, 100, 20
 # A node's rounds end once one closes less than this share of its gap.
 _WORTH_A_ROUND = 0.05
-_IDLE_ROUNDS = 10
+# Rows that have been slack for so many rounds go, once they are this share of all.
+_IDLE_ROUNDS, _WORTH_DROPPING = 10, 0.2
 # The cap's rows may give at this price, so that the model always has a solution.
 _GIVING_COST = 100 * MODEL_COST
 
 
 class Linear:
+    """One model serves every node. Each estimate is one short run, or one round of cuts."""
+
     def __init__(
         self, rows: CostRows, limits: SiteLimits, radii: Floats, upper: float, cap: CapRows | None
     ) -> None:
@@ -91,7 +94,7 @@ class Linear:
         self._idle = (np.pad(self._idle, (0, len(slack) - len(self._idle))) + 1) * slack
         kept = self._idle < _IDLE_ROUNDS
         kept[: self._fixed_rows] = True
-        if kept.mean() < 0.8:
+        if kept.mean() < 1 - _WORTH_DROPPING:
             self._program.keep_rows(kept)
             self._idle = self._idle[kept]
 

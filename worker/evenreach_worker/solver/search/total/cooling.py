@@ -29,9 +29,10 @@ class Cooling:
     ) -> None:
         self._standing, self._limits = standing, standing.limits
         usable = self._limits.upper > 0
-        steps, trips = steps and steps.among(usable), trips and trips.among(usable)
-        if steps is not None and trips is not None:
-            trips = trips.unweighted()
+        if steps is not None:
+            steps = steps.among(usable)
+        if trips is not None:
+            trips = (trips if steps is None else trips.unweighted()).among(usable)
         self._walker, self._hinted = (Walker(steps, trips, self._limits, seed) for _ in range(2))
         self._temperatures: list[float] = []
         self._hint: Floats | None = None

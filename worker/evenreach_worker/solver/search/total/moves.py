@@ -175,7 +175,7 @@ def _shift(
     starts, rows, costs = trips.by_site
     for entry in range(starts[site], starts[site + 1]):
         row = np.int64(rows[entry])
-        if costs[entry] <= trips.nearest[row, r - 1]:
+        if costs[entry] <= trips.nearest[row, -1]:
             work += _book(trips, row, -booked, gains)
             _serve(trips, row, counts, totals)
             work += _book(trips, row, booked, gains)

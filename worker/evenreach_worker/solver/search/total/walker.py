@@ -14,7 +14,7 @@ from evenreach_worker.solver.search.total import moves
 
 _NOISE_OFFSETS = 1 << 14
 _MOST_SWEEPS_DOWN = 8
-_PENALTY_GROWTH, _PENALTY_DECAY, _MOST_PENALTY = 1.6, 0.97, 1e9
+_URGENCY_GROWTH, _URGENCY_DECAY, _LEAST_URGENCY, _MOST_URGENCY = 1.6, 0.97, 0.1, 1e9
 
 
 class Walker:
@@ -26,10 +26,8 @@ class Walker:
     def __init__(
         self, steps: CostRows | None, guide: TripCosts | None, limits: SiteLimits, seed: int
     ) -> None:
-        some = steps or (guide and guide.rows)
-        assert isinstance(some, CostRows)
-        none = CostRows.none(some.site_count, some.q)
-        steps = steps or none
+        none = CostRows.none(len(limits.upper))
+        steps = none if steps is None else steps
         trips, allowances = (guide.rows, guide.allowances) if guide else (none, none.weights)
         self.price, self.seconds = 1.0, 0.0
         self._limits, self.random = limits, np.random.default_rng(seed)
@@ -103,7 +101,5 @@ class Walker:
         drawn = (places, offsets, self._noise)
         moves.make_moves(walk, self._steps, trips, rules, drawn, temperature, self.price)
         self.seconds += schedule.WALK_CALL + schedule.WALK_ENTRY * walk.totals[moves.WORK]
-        self._urgencies *= np.where(
-            trips.values > trips.allowances, _PENALTY_GROWTH, _PENALTY_DECAY
-        )
-        np.clip(self._urgencies, 0.1, _MOST_PENALTY, out=self._urgencies)
+        change = np.where(trips.values > trips.allowances, _URGENCY_GROWTH, _URGENCY_DECAY)
+        self._urgencies = np.clip(self._urgencies * change, _LEAST_URGENCY, _MOST_URGENCY)
