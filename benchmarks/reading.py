@@ -4,6 +4,7 @@ Each file is generated, then read in a fresh process. Prints the table of docs/f
 """
 
 import argparse
+import io
 import multiprocessing
 import resource
 import sys
@@ -81,6 +82,11 @@ def places(cells: int) -> Iterator[str]:
         yield f"p{place},Town {place},{lat},{lon},{people}\n"
 
 
+def geopackage(cells: int) -> Iterator[str]:
+    """As CSV, which `write` converts."""
+    return places(cells)
+
+
 def sheet(cells: int) -> Iterator[str]:
     yield "<worksheet><sheetData>"
     for row in rows(cells):
@@ -97,11 +103,22 @@ FORMATS: dict[str, Callable[[int], Iterator[str]]] = {
     "Long table (3 cells a pair)": long_table,
     "Edge list (3 cells an edge)": edges,
     "Places (5 cells each)": places,
+    "Places, GeoPackage": geopackage,
 }
 
 
 def write(name: str, cells: int, path: Path) -> None:
     pieces = (piece.encode() for piece in FORMATS[name](cells))
+    if FORMATS[name] is geopackage:
+        import geopandas
+        import pandas as pd
+
+        table = pd.read_csv(io.BytesIO(b"".join(pieces)))
+        points = geopandas.points_from_xy(table.pop("lon"), table.pop("lat"))
+        packed = io.BytesIO()
+        geopandas.GeoDataFrame(table, geometry=points, crs=4326).to_file(packed, driver="GPKG")
+        path.write_bytes(packed.getvalue())
+        return
     if FORMATS[name] is not sheet:
         with path.open("wb") as file:
             file.writelines(pieces)
@@ -114,7 +131,7 @@ def write(name: str, cells: int, path: Path) -> None:
 
 
 def usage() -> tuple[float, float]:
-    """CPU seconds and peak MB, of this process and of the workbook converter together."""
+    """CPU seconds and peak MB, of this process and of the converter together."""
     both = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
     peak = sum(each.ru_maxrss for each in both) * (1 if sys.platform == "darwin" else 1024)
     return sum(each.ru_utime + each.ru_stime for each in both), peak / 1e6
@@ -131,14 +148,15 @@ def measure(path: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cells", nargs="*", type=int, default=[1_000_000, 10_000_000])
-    sizes = parser.parse_args().cells
+    parser.add_argument("--only", default="", help="formats with this in their name")
+    arguments = parser.parse_args()
     print("| Format | Cells | File, MB | CPU, s | Wall, s | Added memory, MB |")
     print("|---|--:|--:|--:|--:|--:|")
     spawn = multiprocessing.get_context("spawn")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table"
-        for name in FORMATS:
-            for cells in sizes:
+        for name in (name for name in FORMATS if arguments.only.lower() in name.lower()):
+            for cells in arguments.cells:
                 write(name, cells, path)
                 with ProcessPoolExecutor(1, mp_context=spawn) as fresh:
                     figures = fresh.submit(measure, path).result()

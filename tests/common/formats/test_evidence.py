@@ -82,6 +82,13 @@ def test_a_remote_user_and_a_code_for_no_route_raise_no_doubt():
     assert len(read(text).users) == 3
 
 
+@pytest.mark.parametrize("label", ["{}", "time_to_{}", "{}_hospital", "{} (min)"])
+def test_the_ways_in_which_people_name_the_columns_of_a_matrix(label):
+    header = ",".join(label.format(town) for town in ("Alton", "Bury", "Ely"))
+    rows = "North,1 High St,4,30,12\nMill,2 Low Rd,7,35,3\nQuay,3 Dock Rd,9,41,8\n"
+    assert len(read(f"name,address,{header}\n{rows}").users) == 3
+
+
 def test_rows_in_the_order_of_the_map_raise_no_doubt():
     rows = (f"u{n},{30 + n / 50:.2f},{70 - n / 50:.2f}\n" for n in range(3000))
     assert len(read("cell,Alton,Bury\n" + "".join(rows), rows="users").users) == 3000

@@ -122,20 +122,21 @@ _ATTRIBUTE_WORDS = frozenset(
 )
 
 
+def _words(label: str) -> set[str]:
+    return set(map(simplify, re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", label[:120])))
+
+
+def shared_words(labels: Sequence[str]) -> set[str]:
+    """What all the labels add to a word of their own, such as a unit, 'hospital' or 'time to'."""
+    words = list(map(_words, labels))
+    are_phrases = len(words) > 1 and all(len(each) > 1 for each in words)
+    return set.intersection(*words) if are_phrases else set()
+
+
 def attributes_among(labels: Sequence[str]) -> list[int]:
-    """The labels that name attributes. A word that all have, such as a unit, says nothing."""
-    words = [
-        set(map(simplify, re.findall(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+", label[:120])))
-        for label in labels
-    ]
-    shared = (
-        set.intersection(*words)
-        if len(words) > 1 and all(len(each) > 1 for each in words)
-        else set()
-    )
-    return [
-        n for n, each in enumerate(words) if (each - shared) & _ATTRIBUTE_WORDS or "%" in labels[n]
-    ]
+    """The labels that name attributes, by a word of their own."""
+    telling = _ATTRIBUTE_WORDS - shared_words(labels)
+    return [n for n, label in enumerate(labels) if _words(label) & telling or "%" in label]
 
 
 YES = frozenset(("1", "1.0", "true", "yes", "y", "t", "x"))

@@ -118,8 +118,8 @@ def _in_labels(block: Block) -> Iterator[Sign]:
         elif len(labels) == 1 < len(rows) - 1 and not re.fullmatch(r"\D{0,20}\d*", labels[0]):
             yield Sign(_DECISIVE, "it has only one column of numbers")
         return
-    if block.text_columns:
-        weight = _STRONG if block.text_columns >= max(block.values.shape[1], 2) else _WEAK
+    if block.text_columns > 1:
+        weight = _STRONG if block.text_columns >= block.values.shape[1] else _WEAK
         yield Sign(weight, "it has columns of text")
     if rows and all(map(_DATE.fullmatch, rows)):
         yield Sign(_STRONG, "its rows are labelled with dates")
@@ -133,8 +133,8 @@ def _in_labels(block: Block) -> Iterator[Sign]:
         if share > 0.1:
             weight = _STRONG if share > 0.3 and (len(attributes) > 1 or share >= 0.5) else _WEAK
             yield Sign(weight, "named like an attribute, not like a place", tuple(attributes))
-    written_as_fields = all(label.islower() or "_" in label for label in labels)
-    if written_as_fields and not any(row.islower() or "_" in row for row in rows):
+    written_as_fields = all(map(str.islower, labels)) and not names.shared_words(labels)
+    if written_as_fields and rows and all(row[:1].isupper() for row in rows):
         yield Sign(_WEAK, "its headers are written like the names of fields")
 
 
@@ -194,18 +194,23 @@ def _between_columns(block: Block) -> Iterator[Sign]:
         yield Sign(_DECISIVE, "like coordinates", pair)
     levels = [each.level for each in profiles.values() if each.level]
     apart = max(levels) / min(levels) if levels else 1
-    if len(profiles) < 4 and all(each.is_narrow for each in profiles.values()) and apart > 1.5:
+    are_narrow = all(each.is_narrow for each in profiles.values())
+    if are_narrow and (apart > 10 or (len(profiles) < 4 and apart > 1.5 and max(levels) > 10_000)):
         yield Sign(_STRONG, "like coordinates or codes", tuple(profiles))
     sample = block.sample[:, list(profiles)]
     alike, is_metric = are_alike(sample), obey_triangles(sample)
     if not alike and not is_metric:
         yield Sign(_DECISIVE if apart > 30 else _STRONG, "its columns are on unrelated scales")
-    elif not is_metric and not block.column_labels and len(profiles) == 2 < len(sample) / 5:
-        yield Sign(_STRONG, "its two columns could be x and y")
-    elif not is_metric and block.column_labels and not block.is_series and len(profiles) < 10:
-        yield Sign(_WEAK, "its numbers do not fit together as distances do")
-    elif not alike and block.column_labels and not block.is_series and len(profiles) < 5:
-        yield Sign(_WEAK if block.row_labels else _STRONG, "its columns are on different scales")
+    elif not block.column_labels:
+        if not is_metric and len(profiles) == 2 < len(sample) / 5:
+            yield Sign(_STRONG, "its two columns could be x and y")
+    elif not block.is_series and not names.shared_words(block.column_labels[:_MOST_COLUMNS]):
+        if not is_metric and len(profiles) < 10:
+            yield Sign(_WEAK, "its numbers do not fit together as distances do")
+        elif not alike and len(profiles) < 5 and apart > 3:
+            yield Sign(
+                _WEAK if block.row_labels else _STRONG, "its columns are on different scales"
+            )
 
 
 def outside_series(labels: list[str]) -> list[int]:

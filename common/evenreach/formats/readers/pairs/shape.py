@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice, pairwise
 
 from evenreach.formats.findings import Answer
-from evenreach.formats.readers.matrix.labels import has_zero_diagonal
+from evenreach.formats.readers.matrix.labels import counts_up, has_zero_diagonal, numbers_from_start
 from evenreach.formats.tables import names
 from evenreach.formats.tables.cells import is_missing, is_number, is_text, whole
 from evenreach.formats.tables.records import Records, find_header, unnamed
@@ -61,7 +61,15 @@ def find_shape(records: Records) -> Shape | None:
         for n in range(min(width - 1, _PROBED_COLUMNS) + (width == 3))
         if records.header[n] and (ids := _as_ids([cells[n] for cells in rows if n < len(cells)]))
     }
-    columns = {n: ids for n, ids in columns.items() if len(ids) == len(rows)}
+    columns = {
+        n: ids
+        for n, ids in columns.items()
+        if len(ids) == len(rows)
+        and not (n in numeric and names.is_among(records.header[n], names.COST))
+    }
+    # A row number is no end, except along a single road, where the next column counts too.
+    if numbers_from_start(columns.get(0, []), 4) and not counts_up(columns.get(1, []), 4):
+        del columns[0]
     for kind in ("long", "edges"):
         for (a, first), (b, second) in combinations(columns.items(), 2):
             costs = [n for n in numeric if n not in (a, b)]
@@ -79,7 +87,7 @@ def _as_ids(cells: list[str]) -> list[str] | None:
     distinct = set(ids)
     if len(ids) < 4 or any(map(is_missing, distinct)):
         return None
-    return ids if all(id_.isdigit() or len(id_) > 9 or is_text(id_) for id_ in distinct) else None
+    return ids if all(id_.isdecimal() or len(id_) > 9 or is_text(id_) for id_ in distinct) else None
 
 
 def _are_trips(first: list[str], second: list[str]) -> bool:
@@ -87,7 +95,7 @@ def _are_trips(first: list[str], second: list[str]) -> bool:
     count, sizes = len(first), (len(set(first)), len(set(second)))
     if min(sizes) < 2 or len(set(zip(first, second, strict=True))) < count:
         return False
-    are_numbers = first[0].isdigit() and second[0].isdigit()
+    are_numbers = first[0].isdecimal() and second[0].isdecimal()
     # Among a few small numbers, a nearly full table of pairs can come about by chance.
     if sizes[0] * sizes[1] <= (1 if are_numbers and count < 12 else 1.35) * count:
         return count >= 6 or not are_numbers
@@ -114,15 +122,15 @@ def _are_roads(records: Records, first: list[str], second: list[str], costs: lis
     edges = set(zip(first, second, strict=True))
     if not _is_sparse_graph(first, second) or len(edges) < 0.95 * len(first):
         return False
-    if not all(id_.isdigit() and len(id_) < 6 for id_ in {*first, *second}):
-        return len(costs) < 8 or not first[0].isdigit()
+    if not all(id_.isdecimal() and len(id_) < 6 for id_ in {*first, *second}):
+        return len(costs) < 8 or not first[0].isdecimal()
     if len(first) < 8 and len(costs) > 1:
         return False
     # Small whole numbers recur among distances too, so something more has to show.
     both_ways = sum((b, a) in edges for a, b in edges) > 0.6 * len(edges)
     in_order = _runs(first) == len(set(first)) and len(first) > 7
     has_decimals = any(
-        not whole(cell).isdigit() and is_number(cell) for n in costs for cell in records.sample(n)
+        not whole(cell).isdecimal() and is_number(cell) for n in costs for cell in records.sample(n)
     )
     has_cost = (
         any(names.is_among(records.header[n], names.COST) for n in costs[:1]) and len(costs) < 3
