@@ -1,5 +1,6 @@
 """What was made of some files."""
 
+import re
 import shlex
 
 from evenreach.formats.findings import Answer, FileReading, Survey
@@ -18,7 +19,7 @@ _KINDS = {
     "request": "a request",
     "unknown": "not understood yet",
 }
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = 7
 _LONGEST_CELL = 24
 
 
@@ -58,7 +59,7 @@ def _show_file(found: FileReading) -> None:
 
 
 def _short(cell: str) -> str:
-    text = " ".join(cell.split())
+    text = re.sub(r"^(-?[1-9]\d*[.,]\d{5}|-?0[.,]0*\d{6})\d+$", r"\1…", " ".join(cell.split()))
     return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + "…"
 
 

@@ -23,6 +23,8 @@ from evenreach.schemas.places import PlaceSchema, SiteSchema, UserSchema, dump_p
 from evenreach.schemas.request import load_request
 
 _IF_SO = "With the first answer to each question above, this comes next."
+# A call log and a list of hospitals are read against the places, once those are settled.
+_PARTS = ("distances", "sites", "users", "nodes", "road_speeds")
 _MOST_POINTS = 5000
 
 
@@ -34,6 +36,7 @@ def survey_files(
     open_extract: bool = True,
 ) -> Survey:
     """A map extract takes long to read. Without `open_extract`, it is only named."""
+    uploads = {part: upload for part, upload in uploads.items() if part in _PARTS}
     main = uploads.get("distances")
     if main and not open_extract and is_extract(main.content):
         return _around_extract(uploads, options, limits)

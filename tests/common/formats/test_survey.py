@@ -142,6 +142,7 @@ def test_ids_that_differ_only_in_case():
 
 def test_sites_that_the_file_does_not_list_can_stay_as_forbidden():
     problem = read(MATRIX, sites="id\nsouth\neast\n", other_sites="forbid")
+    assert answered(MATRIX, sites="id\nsouth\neast\n") == {"other_sites": "forbid"}
     assert [site.status for site in problem.sites] == ["forbidden", "candidate", "candidate"]
     assert ids(read(MATRIX, sites="id\nsouth\neast\n", other_sites="drop").sites) == [
         "south",

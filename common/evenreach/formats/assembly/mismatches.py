@@ -42,6 +42,12 @@ def check_unmatched(side: Places, places: Places, match: Match, word: str, role:
     if match.found and (options.drop_unmatched or (is_subset and options.other_sites)):
         source.note(f"left out {'; '.join(lists)}.")
         return
+    if match.found and is_subset:
+        raise source.question(
+            f"It lists {len(match.found):,} of the {side.count:,} sites; {lists[0]}.",
+            Answer("no center may go to the others", {"other_sites": "forbid"}),
+            Answer("the others can be left out", {"drop_unmatched": "true"}),
+        )
     doubt = f"Ids do not match; {'; '.join(lists)}. Correct them"
     if match.found:
         left_out = Answer("they can be left out", {"drop_unmatched": "true"})

@@ -77,5 +77,7 @@ class Profile:
 
     @property
     def could_be_amounts(self) -> bool:
-        is_label = self.counts_rows or self.are_codes
-        return self.distinct > 1 and self.values.min() >= 0 and not is_label
+        if self.distinct < 2 or self.values.min() < 0:
+            return False
+        is_flag = self.is_whole and self.values.max() == 1
+        return not (is_flag or self.counts_rows or self.are_codes)
