@@ -37,6 +37,13 @@ def test_a_matrix_leaves_no_route_empty_and_writes_no_formula(run):
     )
 
 
+def test_a_matrix_needs_no_weights(run):
+    Path("towns.csv").write_text("id,x,y,population\na,0,0,120\nb,300,400,\n")
+    assert run("matrix", "--users", "towns.csv").out == "site,a,b\na,0,500\nb,500,0\n"
+    Path("times.csv").write_text(",a,b\nnorth,4,9\nsouth,7,1\ndemand,100,200\n")
+    assert "'demand' does not look like a place" in run("matrix", "times.csv").err
+
+
 def test_a_matrix_never_overwrites_its_input(run):
     Path("places.csv").write_text("id,lat,lon\na,49,18\n")
     ran = run("matrix", "places.csv", "-o", "places.csv")

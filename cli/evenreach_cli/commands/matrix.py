@@ -46,6 +46,9 @@ def matrix(
     """Write the travel times: a row for each site and a column for each user."""
     paths = [output] if output else []
     check_outputs(paths, input_paths(file, files, {}), ("csv",))
+    if files.users and not (reading.weight_column or reading.users_columns):
+        # Times need no weights, so a gap in those should not stand in the way.
+        reading = replace(reading, users_columns="weight=none")
     with LocalRunner(context.obj, threads) as runner:
         place = ThisMachine(runner)
         given = place.read("solve", file, files, reading, gather_fields(travel))
@@ -53,7 +56,8 @@ def matrix(
         problem = place.routed(replace(given, document=kept | _ANY_QUESTION)).problem
     check_counts("sites", len(problem.sites), len(problem.users), place.limits)
     for warning in inspect(problem).warnings:
-        note(f"Warning: {warning.message}")
+        if warning.code != "no_population":
+            note(f"Warning: {warning.message}")
     unit = f", in {problem.unit}" if problem.unit else ""
     note(f"A row for each site and a column for each user{unit}. An empty cell has no route.")
     content = b"".join(_lines(problem))
