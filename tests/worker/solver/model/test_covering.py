@@ -20,7 +20,7 @@ def users(count):
         q = sorted((rng.randint(1, 5) for _ in range(r)), reverse=True)
         instance = instance_of(matrix_problem([[d] for d in distances], r, q))
         plans = np.array(list(combinations(range(len(distances)), r)))
-        values = instance.scale.distances(np.array(distances, float))[plans] @ instance.q
+        values = instance.table(np.arange(len(distances)))[0, plans] @ instance.q
         threshold = float(rng.choice(values))
         yield finder_for(instance), threshold, plans, values <= threshold
 

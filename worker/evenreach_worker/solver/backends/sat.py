@@ -10,15 +10,16 @@ from pysat.solvers import Solver
 
 from evenreach.numbers import Flags
 
-DEFAULT_SOLVER = "minisat22"
+# Both count literals natively. Glucose is the faster once clauses have several rings.
+GLUCOSE, MINISAT = "gluecard4", "minicard"
 
 
 class Formula:
-    def __init__(self, slot_count: int, solver: str = DEFAULT_SOLVER) -> None:
+    def __init__(self, slot_count: int, solver: str) -> None:
         self._solver = Solver(name=solver)
         self._variables = slot_count
         self._clauses = self._calls = 0
-        self._ring_counts: dict[int, list[list[int]]] = {}
+        self._ring_counts: dict[int, dict[tuple[int, int], int]] = {}
 
     @property
     def work(self) -> tuple[int, int, int]:
@@ -61,17 +62,24 @@ class Formula:
         return literals
 
     def _at_least(self, user: int, slots: list[int], size: int, count: int) -> int:
-        """A variable that implies N(size) ≥ count: a sequential counter, one way only."""
-        rows = self._ring_counts.setdefault(user, [])
-        rows += [[0] * (rank + 1) for rank in range(len(rows), count)]
-        for rank, row in enumerate(rows[:count]):
-            for length in range(len(row), size - (count - 1 - rank) + 1):
-                variable, without_last = self.variable(), row[-1]
-                row.append(variable)
-                self.add([-variable, slots[length - 1]] + [without_last] * bool(without_last))
-                if rank:
-                    self.add([-variable, rows[rank - 1][length - 1]])
-        return rows[count - 1][size]
+        """A variable that implies N(size) ≥ count.
+
+        A counter in clauses would take a variable for each slot, which every call must then set.
+        """
+        known = self._ring_counts.setdefault(user, {})
+        if (size, count) not in known:
+            # Each of the variable's copies takes up the room of one closed slot.
+            variable, *copies = (self.variable() for _ in range(count))
+            self._solver.add_atmost([*(-slot for slot in slots[:size]), variable, *copies], size)
+            for other in copies:
+                self.add([-variable, other])
+            for (other_size, other_count), other in known.items():
+                if other_size <= size and other_count >= count:
+                    self.add([-other, variable])
+                elif other_size >= size and other_count <= count:
+                    self.add([-variable, other])
+            known[size, count] = variable
+        return known[size, count]
 
 
 class Totalizer:

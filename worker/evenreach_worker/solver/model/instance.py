@@ -25,16 +25,17 @@ class Instance(Slots):
         keys = space.key_table(self.space, np.arange(self.user_count), slots)
         return space.to_distances(self.space, keys.ravel()).reshape(keys.shape)
 
-    def place_of(self, slot: int, threshold: float) -> Floats:
-        """A point for the slot, near those of slots that serve the same users."""
+    def places(self, slots: Ints, threshold: float) -> Floats:
+        """A point for each slot, near those of slots that serve the same users."""
         if self.space.kind != space.TABLE:
-            return self.space.slots[:, slot]
-        distances = self.space.users[:: 1 + self.user_count // _PLACE_USERS, self.site_of[slot]]
+            return self.space.slots[:, slots].T
+        sample = self.space.users[:: 1 + self.user_count // _PLACE_USERS]
         # Only users within about the usual radius say much about where a slot is.
         radius = threshold / (2 * self.q.sum()) or 1.0
-        distances = np.minimum(distances, 1000 * radius)
-        nearness = np.exp((distances.min() - distances) / radius)
-        return np.asarray(nearness / np.sqrt(nearness @ nearness))
+        radii = np.minimum(sample.T[self.site_of[slots]] / radius, 1000).astype(np.float32)
+        nearness = np.exp(np.maximum(radii.min(axis=1, keepdims=True) - radii, -20))
+        lengths = np.sqrt(np.einsum("ij,ij->i", nearness, nearness))
+        return np.asarray(nearness / lengths[:, np.newaxis])
 
     @cached_property
     def users_by_area(self) -> Ints:

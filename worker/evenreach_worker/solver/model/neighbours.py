@@ -73,10 +73,14 @@ def list_within(instance: Instance, users: Ints, slots: Ints, radius: float) -> 
     space, spans = instance.space, np.zeros(len(users), _SPAN)
     keys = key_table(space, users, slots)
     cells = np.flatnonzero(keys <= key_beyond(space, radius))
-    (rows, columns), near = np.divmod(cells, len(slots)), keys.take(cells)
-    order = np.lexsort((near, rows))
+    rows, near = cells // len(slots), keys.take(cells)
+    # Sorting whole numbers that all differ is several times faster than a stable sort.
+    ranks = np.unique(near, return_inverse=True)[1]
+    order = np.sort((rows * len(near) + ranks) * len(near) + np.arange(len(near))) % (
+        len(near) or 1
+    )
     spans["length"] = lengths = np.bincount(rows, minlength=len(users))
     spans["start"] = lengths.cumsum() - lengths
     keys.put(cells, np.inf)
     spans["beyond"] = to_distances(space, keys.min(axis=1, initial=np.inf))
-    return Lists(spans, slots[columns[order]], to_distances(space, near[order]))
+    return Lists(spans, slots[(cells - rows * len(slots))[order]], to_distances(space, near[order]))

@@ -59,9 +59,6 @@ class Scale(Levels):
     step: float | None
     unit: float
 
-    def distances(self, real: Floats) -> Floats:
-        return real if self.step is None else np.rint(real / self.step)
-
     def real(self, level: float) -> float:
         return tidy(level * self.unit)
 

@@ -31,7 +31,9 @@ class Space(NamedTuple):
 
 def build_space(problem: Problem, scale: Scale, site_of: Ints) -> Space:
     if isinstance(metric := problem.distances, Matrix):
-        table = scale.distances(metric.values.T.copy(order="C"))
+        table = metric.values.T.copy(order="C")
+        if scale.step is not None:
+            np.rint(np.divide(table, scale.step, out=table), out=table)
         return Space(TABLE, table, np.zeros((3, 0)), site_of)
     assert isinstance(metric, Metric)
     users, slots = (

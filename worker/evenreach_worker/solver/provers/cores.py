@@ -14,7 +14,7 @@ from evenreach_worker.solver.backends.sat import Formula, Totalizer
 from evenreach_worker.solver.provers.areas import ward_joins
 
 _SEARCH_CONFLICTS = 2000
-_SIDE_CONFLICTS = 1000
+_SIDE_CONFLICTS = 200
 _LARGEST_SHRUNK, _MOST_GIVEN_UP = 500, 30
 _LARGEST_CLUSTERED, _DEEPEST_TREE = 1500, 60
 

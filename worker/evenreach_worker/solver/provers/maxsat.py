@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evenreach.numbers import Flags, Ints
-from evenreach_worker.solver.backends.sat import DEFAULT_SOLVER, AtMost, Formula
+from evenreach_worker.solver.backends.sat import GLUCOSE, MINISAT, AtMost, Formula
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board, Question
@@ -24,17 +24,16 @@ CLAUSES_PER_ROUND = 20
 class CoveringFormula:
     """Covering clauses and the limits on centers, with the cores that they have given."""
 
-    def __init__(
-        self, finder: ClauseFinder, question: Question, solver: str = DEFAULT_SOLVER
-    ) -> None:
+    def __init__(self, finder: ClauseFinder, question: Question, variant: int = 0) -> None:
         self._neighbours, self._threshold = finder.neighbours, question.threshold
         instance = self._instance = finder.neighbours.instance
+        solver = GLUCOSE if (len(instance.q) > 1) != variant % 2 else MINISAT
         self.formula = Formula(instance.slot_count, solver)
         self.cores = Cores(self.formula)
         self._used = np.zeros(instance.slot_count, np.bool_)
         self._new_slots = AtMost(self.formula, question.budget - instance.staying)
-        for slot in np.flatnonzero(instance.required).tolist():
-            self._use(slot)
+        self._use(required := np.flatnonzero(instance.required))
+        for slot in required.tolist():
             self.formula.add([slot + 1])
 
     @property
@@ -50,8 +49,8 @@ class CoveringFormula:
     def add(self, clauses: Clauses, excuse: Callable[[int], list[int]] | None = None) -> None:
         for user, rings in zip(clauses.users.tolist(), clauses.rings.tolist(), strict=True):
             slots = self._neighbours.of(user)[0][: rings[-1]]
-            for slot in slots[~self._used[slots]].tolist():
-                self._use(slot)
+            if len(unused := slots[~self._used[slots]]):
+                self._use(unused)
             literals = self.formula.covering(user, (slots + 1).tolist(), rings)
             self.formula.add(literals + excuse(user) if excuse else literals)
 
@@ -61,19 +60,22 @@ class CoveringFormula:
     def resume(self, cores: Cores) -> None:
         """Go back to cores that were set aside, and tell them of the slots used since."""
         self.cores = cores
-        for slot in np.flatnonzero(self._used).tolist():
-            if slot + 1 not in cores.known:
-                cores.wish_closed(slot + 1, self._instance.place_of(slot, self._threshold))
+        used = np.flatnonzero(self._used).tolist()
+        self._wish_closed(np.array([slot for slot in used if slot + 1 not in cores.known], int))
 
-    def _use(self, slot: int) -> None:
-        instance, site_of = self._instance, self._instance.site_of
-        if slot and site_of[slot - 1] == site_of[slot]:
-            # Lists put a site's slots in order, so the one before is in use already.
+    def _use(self, slots: Ints) -> None:
+        instance, self._used[slots] = self._instance, True
+        self._wish_closed(slots)
+        # Lists put a site's slots in order, so the one before is in use too.
+        for slot in slots[instance.copy[slots] > 0].tolist():
             self.formula.add([-(slot + 1), slot])
-        self._used[slot] = True
-        self.cores.wish_closed(slot + 1, instance.place_of(slot, self._threshold))
-        if instance.limited[slot]:
+        for slot in slots[instance.limited[slots]].tolist():
             self._new_slots.include(slot + 1)
+
+    def _wish_closed(self, slots: Ints) -> None:
+        places = self._instance.places(slots, self._threshold)
+        for slot, place in zip(slots.tolist(), places, strict=True):
+            self.cores.wish_closed(slot + 1, place)
 
 
 class MaxSatProver:
@@ -84,11 +86,11 @@ class MaxSatProver:
         board: Board,
         finder: ClauseFinder,
         ceiling: float = CEILING,
-        solver: str = DEFAULT_SOLVER,
+        variant: int = 0,
     ) -> None:
         self._board, self._finder = board, finder
         self.level = min(board.wanted, ceiling)
-        self._covering = CoveringFormula(finder, board.question(self.level), solver)
+        self._covering = CoveringFormula(finder, board.question(self.level), variant)
         self._audit = Audit(board.instance)
         self.debt = 0.0
 

@@ -67,7 +67,7 @@ def race(
     def other_lane(number: int, watch: Watch) -> None:
         # A proof's time varies tenfold with small changes, so a second, different try pays.
         descent.search.reseed(seed + number)
-        prover = MaxSatProver(board, finder, solver="glucose4" if number % 2 else "minisat22")
+        prover = MaxSatProver(board, finder, variant=number)
         entries = [_Entry(descent, schedule.OTHER_SEARCH), _Entry(prover, schedule.OTHER_MAXSAT)]
         _take_turns(board, entries + (from_below if number == 1 else []), deadline, watch)
 

@@ -12,8 +12,7 @@ _WHOLE = 100 * FINE_ENOUGH
 
 class Experience:
     def __init__(self, instance: Instance, threshold: float) -> None:
-        places = [instance.place_of(slot, threshold) for slot in range(instance.slot_count)]
-        self.areas = Areas(np.array(places))
+        self.areas = Areas(instance.places(np.arange(instance.slot_count), threshold))
         self.critical = np.zeros(instance.user_count, np.bool_)
         self._gains, self._tries = np.zeros((2, 2, len(self.areas.sizes)))
 

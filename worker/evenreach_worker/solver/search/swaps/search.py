@@ -93,7 +93,7 @@ class SwapSearch:
         servers = np.sort(self._audit.servers[failing], axis=1)
         areas = servers @ 1_000_003 ** np.arange(servers.shape[1])
         worst = np.sort(np.unique(areas, return_index=True)[1])
-        return failing[worst[: 8 + len(self._watching) // 10]]
+        return failing[worst[: 16 + len(self._watching) // 8]]
 
     def _forget_users(self) -> None:
         """Users and list lengths that were chosen for a distant threshold only cost time."""
