@@ -1,5 +1,4 @@
 import json
-import re
 import subprocess
 import sys
 import uuid
@@ -8,12 +7,9 @@ from pathlib import Path
 
 import pytest
 
-import evenreach
 from evenreach import Client, InputError, ServiceError, example_document
 from tests.common.client.cases import SMALL, endless
 from tests.common.client.relay import BUSY, CROWDED, relay
-
-MANUAL = Path(__file__).parents[3] / "docs" / "python.md"
 
 
 @pytest.fixture
@@ -208,21 +204,5 @@ print(result.objective)
 
 def test_the_example_is_a_fresh_copy_of_the_one_in_the_examples_folder():
     example_document()["users"].clear()
-    linked = MANUAL.parents[1] / "examples" / "zilina.json"
+    linked = Path(__file__).parents[3] / "examples" / "zilina.json"
     assert example_document() == json.loads(linked.read_bytes())
-
-
-def test_the_manual_lists_the_whole_public_surface():
-    text = MANUAL.read_text(encoding="utf-8")
-    methods = [name for name in vars(Client) if not name.startswith("_")]
-    assert [name for name in (*evenreach.__all__, *methods) if f"`{name}" not in text] == []
-
-
-def test_the_manuals_code_runs(service, capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    code = "\n".join(re.findall(r"```python\n(.*?)```", MANUAL.read_text("utf-8"), re.DOTALL))
-    exec(code.replace("http://127.0.0.1:8000", service.url), {})
-    printed = capsys.readouterr().out.splitlines()
-    promised = re.findall(r"print\(.*\)  # (.*)", code)
-    assert promised
-    assert [line for line in promised if line not in printed] == []

@@ -42,7 +42,7 @@ def answer(study: Study, words: Words) -> str:
     if plan.in_time is not None and not (problem.serves_all or words.plain_coverage):
         # Where only coverage was asked for, a weighted worst case would be beside the point.
         in_time = percent(share(plan.in_time.astype(np.float64), problem.weights))
-        claims = [f"there is a station within {words.target} of {in_time} of {words.demand}"]
+        claims = [f"{in_time} of {words.demand} can be reached within {words.target}"]
     if problem.objective == "minsum" and plan.summary.mean_disutility is not None:
         claims.insert(0, _mean(study, plan, words))
     if plan.summary.coverage is not None:
