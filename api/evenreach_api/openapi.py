@@ -13,6 +13,7 @@ from evenreach.formats import ReadOptions
 from evenreach.formats.call_log_reading import SIMULATION_PARTS
 from evenreach.formats.findings import Survey
 from evenreach.jobs.document import EventPage, Job, JobPage
+from evenreach.reports.formats import FORMATS
 from evenreach.results.document import Result
 from evenreach.schemas.form import FORM_FIELDS
 from evenreach.schemas.request import RequestSchema
@@ -71,9 +72,9 @@ def answer(description: str, schema: dict[str, Any], **others: str) -> dict[str,
 
 
 def result_answer(description: str) -> dict[str, Any]:
-    return answer(
-        description, ref("Result"), **{"text/csv": "string", "application/geo+json": "object"}
-    )
+    others = (each.media_type for ending, each in FORMATS.items() if ending != "json")
+    types = {media: "object" if media.endswith("json") else "string" for media in others}
+    return answer(description, ref("Result"), **types)
 
 
 def accepted_answer(description: str) -> dict[str, Any]:

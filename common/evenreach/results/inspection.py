@@ -11,6 +11,7 @@ from evenreach.events import InputWarning, Inspected
 from evenreach.numbers import Floats
 from evenreach.plan import Plan
 from evenreach.problem import Problem
+from evenreach.resolution import SUM_NOISE
 from evenreach.roads.warnings import road_warnings
 
 _MOST_IDS = 100
@@ -34,7 +35,7 @@ def remote_users(problem: Problem, best: Floats, objective: float) -> Iterator[I
     """Warn when one user alone fixes the worst case. `best` is what each user could get."""
     user = int(best.argmax())
     others = np.delete(best, user)
-    if len(others) and best[user] >= objective * (1 - 1e-9) and best[user] > others.max():
+    if len(others) and best[user] >= objective * (1 - SUM_NOISE) and best[user] > others.max():
         id_ = problem.users[user].id
         yield InputWarning(
             "remote_user",
