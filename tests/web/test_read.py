@@ -147,6 +147,29 @@ def test_the_services_messages_come_in_the_pages_words(visit):
         "Its centers don't reach user 'user p'.": "Its vehicles don't reach place 'user p'.",
         "In users.csv, give --rows users (field rows).": "In users.csv, give “Rows” = places.",
         "Set --no-directed (field directed=false).": "Set “Directed” = no.",
-        "The column travel_time is blank.": "The column travel_time is blank.",
+        "Users near Medical Center lack travel_time.": (
+            "Places near Medical Center lack travel_time."
+        ),
     }.items():
         assert visit.page.evaluate(script, given) == shown
+
+
+def test_a_result_stored_before_units_and_zones_still_opens(visit):
+    def as_in_format_1(route):
+        result = route.fetch().json()
+        before = result["comparison"]["before"]
+        del result["unit"], result["travel"], before["nearest"]
+        for summary in (result["summary"], before["summary"]):
+            del summary["zones"], summary["coverage"]
+        route.fulfill(json=result)
+
+    visit.page.route("**/result", as_in_format_1)
+    sites = [{"id": "west", "x": 0, "y": 0, "current": 1}, {"id": "mid", "x": 3, "y": 0}]
+    visit.open_job(ROAD | {"sites": sites})
+    visit.expect_answer("Proven best")
+    expect(visit.page.locator(".shifts li")).to_have_text(
+        [
+            "Nearer to a vehicle: 3 places (3 people), by up to 3 (Cole)",
+            "Farther from one: 1 place (7 people), by up to 3 (Alton)",
+        ]
+    )

@@ -41,13 +41,14 @@ def test_a_point_on_the_trade_off_is_opened_simulated_and_reported(visit):
     assert visit.request()["simulation"]["transport_share"] == 0.6
     expect(page.locator("#sentence")).to_contain_text(
         f"{simulation['within_target']:.1%} of calls are reached within 9 min. "
-        f"On the same calls, today's plan gives {simulation['today']['within_target']:.1%}."
+        f"On the same calls, today's fleet of 2 gives {simulation['today']['within_target']:.1%}."
     )
     expect(page.locator("#responses canvas")).to_be_visible()
     report = visit.download("Report")
     assert "<svg" in report
     assert f"{simulation['calls']:,}" in report
 
+    first = visit.job_id
     visit.press("Plan again for this load")
     visit.expect_answer("Proven best")
     assert (visit.request()["q"], visit.request()["normalize_q"]) == (simulation["q"], True)
@@ -57,7 +58,13 @@ def test_a_point_on_the_trade_off_is_opened_simulated_and_reported(visit):
     visit.field("Days to simulate").fill("5")
     visit.press("Simulate")
     visit.expect_answer("Simulated", begins("This fleet cannot carry this load."))
-    expect(visit.row("#simulated-figures", "Average response").last).to_have_text("–")
+    expect(page.locator("#simulated-figures")).to_contain_text("Vehicles are busy")
+    expect(page.locator("#simulated-figures")).not_to_contain_text("min")
+    visit.field("Compare with").select_option(first)
+    expect(visit.row("#comparison", "Simulated: within 9").nth(1)).to_have_text(
+        f"{simulation['within_target']:.1%}"
+    )
+    expect(page.locator("#differences .notice")).to_contain_text("simulated calls")
 
 
 def test_the_curve_over_the_number_of_vehicles_survives_a_reload(visit):

@@ -12,7 +12,8 @@ const FLAG_WITH_FIELD =
 const BARE_FLAG =
   /(?<=[ (])--(?<flag>[a-z-]+)(?:, (?:part|field) \w+| (?!and\b|or\b|beside\b)(?<word>[a-z]+))?/;
 const FIELD = /`?\b(?<name>distances\.unit|[a-z]+(?:_[a-z]+)+|[pqr])\b`?|`(?<quoted>\w+)`/;
-const TERM = /\b(?<term>[Uu]ser|[Cc]enter|[Dd]isutility|[Jj]ob)(?=s?\b)/;
+// With a capital only at the start of a sentence: elsewhere it is a name, as in Medical Center.
+const TERM = /\b(?<term>user|center|disutility|job|(?<=^|\. )(?:User|Center|Job))(?=s?\b)/;
 const PARTS = new RegExp(
   [OWN_TEXT, FLAG_WITH_FIELD, BARE_FLAG, FIELD, TERM].map((part) => part.source).join("|"),
   "g",

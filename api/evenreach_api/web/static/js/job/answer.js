@@ -9,6 +9,9 @@ import { figures } from "./figures.js";
 import { simulatedFigures } from "../simulation/words.js";
 import { verdict } from "./verdict.js";
 
+const ALWAYS_FREE =
+  "These figures assume that the nearest vehicle is free. “Try it under load” tests that.";
+
 /** `study` is null until a worker has read the job's files. */
 export function drawAnswer(job, study, events) {
   const { badge, tone, finding, claim, remarks } = stageWords(job, events) ?? verdict(job, study);
@@ -62,7 +65,7 @@ function meanings(study) {
   const { request, result, terms } = study;
   const straight = ["haversine", "euclidean"].includes(result.travel);
   return [
-    terms.backup && !result.simulation && explainBackup(request, terms),
+    !result.simulation && (terms.backup ? explainBackup(request, terms) : ALWAYS_FREE),
     straight &&
       `Trips are straight lines${request.speed ? ` at ${request.speed} km/h` : ""}, not roads.`,
     request.delay && `Every trip includes ${terms.given(request.delay)} to get going.`,

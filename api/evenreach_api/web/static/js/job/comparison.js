@@ -3,6 +3,7 @@
 import { $, fill, h, show } from "../dom.js";
 import { count, nameSome } from "../format.js";
 import { jobLink } from "../links.js";
+import { measuredFigures } from "../simulation/words.js";
 import { figureTable } from "../table.js";
 import { termsOf } from "../terms.js";
 import { figures } from "./figures.js";
@@ -19,10 +20,11 @@ export function drawComparison(study) {
       : "another scenario";
   fill(
     $("#comparison h2"),
-    `Beside ${beside}${study.result.simulation ? ", before any call" : ""}`,
+    `Beside ${beside}${study.result.simulation && !baseline?.simulation ? ", before any call" : ""}`,
   );
   if (!baseline) return show($("#differences"));
-  const own = { name: study.trial ? "After" : "This plan", summary: study.result.summary };
+  const { summary, simulation } = study.result;
+  const own = { name: study.trial ? "After" : "This plan", summary, simulation };
   const plans = [today !== baseline && !study.trial && today, baseline, own].filter(Boolean);
   show(
     $("#differences"),
@@ -33,7 +35,17 @@ export function drawComparison(study) {
 
 function table(study, plans) {
   const termsFor = ({ request }) => (request ? termsOf(request, study.result.unit) : study.terms);
-  const columns = plans.map((plan) => figures(plan.summary, termsFor(plan)));
+  const bothSimulated = study.result.simulation && study.baseline.simulation;
+  const simulated = (plan) =>
+    bothSimulated && plan.simulation
+      ? measuredFigures(plan.simulation, termsFor(plan)).map(([label, text]) => [
+          `Simulated: ${label.toLowerCase()}`,
+          text,
+        ])
+      : [];
+  const columns = plans.map(
+    (plan) => new Map([...figures(plan.summary, termsFor(plan)), ...simulated(plan)]),
+  );
   const labels = new Set(columns.toReversed().flatMap((column) => [...column.keys()]));
   const title = ({ id, name }) => (id ? h("a", { href: jobLink(id), "data-key": id }, name) : name);
   return figureTable(
@@ -138,8 +150,8 @@ function moves(list, label) {
     h(
       "details",
       {},
-      h("summary", {}, `${count(list.length, "move")} from today`),
-      h("ul.moves", { tabindex: 0, "aria-label": "Moves from today" }, rows),
+      h("summary", {}, `${count(list.length, "change")} from today`),
+      h("ul.moves", { tabindex: 0, "aria-label": "Changes from today" }, rows),
     )
   );
 }
@@ -152,6 +164,8 @@ function caveat({ baseline: { request: theirs }, request }) {
     backup: (asked) => [asked.q, (asked.normalize_q && String(asked.q) !== "1") || ""],
     target: of("target", ""),
     populations: of("weight", 1),
+    "simulated calls": (asked) =>
+      request.simulation && theirs.simulation && JSON.stringify(asked.simulation),
     "speed or delay": (asked) => [asked.speed, asked.delay],
   };
   const differing = Object.keys(aspects).filter(

@@ -1,19 +1,25 @@
 // How a plan does, in the one form in which any two can be compared, and what differs between two.
 
 /** `nearest` and `disutilities` follow the order of the users. */
-export function standingOf({ centers, summary, users }, name, request) {
+export function standingOf({ centers, summary, users, simulation }, name, request) {
   return {
     name,
     request,
     centers,
     summary,
+    simulation,
     nearest: users.map((user) => user.distances[0] ?? null),
     disutilities: users.map((user) => user.disutility),
   };
 }
 
-export const todaysStanding = (result) =>
-  result?.comparison ? { name: "Today", ...result.comparison.before } : null;
+/** A result stored in format 1 lacks `nearest`, which without backup are the disutilities. */
+export function todaysStanding(result, backup) {
+  const before = result?.comparison?.before;
+  if (!before) return null;
+  const nearest = before.nearest?.length ? before.nearest : !backup && before.disutilities;
+  return { ...before, name: "Today", nearest };
+}
 
 /** Whether a trip, null for none, is no longer than a limit. Results are rounded to 12 digits. */
 export const within = (trip, limit) => (trip ?? Infinity) <= (limit ?? Infinity) * (1 + 1e-11);

@@ -126,10 +126,12 @@ export class Study extends EventTarget {
     for (const center of result?.summary?.centers ?? []) {
       Object.assign(this.siteById.get(center.id), { count: center.count, center });
     }
-    this.today = this.isTodays ? null : todaysStanding(result);
+    this.today = this.isTodays ? null : todaysStanding(result, this.terms.backup);
     const unchanged = this.trial && standingOf(this.ownResult, "Before", this.request);
     /** The plan against which gains and losses are counted. */
-    this.baseline = this.hasPlan ? (unchanged ?? this.other ?? this.today) : null;
+    this.baseline = this.hasPlan
+      ? (unchanged ?? this.other ?? (this.today?.nearest ? this.today : null))
+      : null;
     result?.users.forEach(({ disutility, centers, distances }, index) => {
       const nearest = centers.map((id, rank) => ({
         site: this.siteById.get(id),

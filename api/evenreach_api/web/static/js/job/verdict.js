@@ -132,8 +132,10 @@ function worstServed({ worstUsers, result, terms }) {
   return `Worst served: ${nameSome(labels, 1)}, at ${terms.amount(result.summary.worst_disutility)}.`;
 }
 
+const allowance = (terms) => (terms.backup ? ", allowing for busy vehicles" : "");
+
 const shareInTime = ({ result, terms }) =>
-  `${reached(result.summary.coverage)} of ${terms.whom} ${terms.whom === "demand" ? "is" : "are"} reached ${terms.inTime}.`;
+  `${reached(result.summary.coverage)} of ${terms.whom} ${terms.whom === "demand" ? "is" : "are"} reached ${terms.inTime}${allowance(terms)}.`;
 
 function fewest({ result, request, terms }) {
   const s = result.objective === 1;
@@ -143,7 +145,7 @@ function fewest({ result, request, terms }) {
     request.max_disutility != null &&
       `${s ? "keeps" : "keep"} every place within ${terms.given(request.max_disutility)}`,
   ];
-  return `${count(result.objective, "vehicle")} ${aims.filter(Boolean).join(" and ")}.`;
+  return `${count(result.objective, "vehicle")} ${aims.filter(Boolean).join(" and ")}${allowance(terms)}.`;
 }
 
 const FINDINGS = {

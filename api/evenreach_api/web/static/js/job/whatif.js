@@ -59,7 +59,7 @@ export class WhatIf extends EventTarget {
   }
 
   get canAddSites() {
-    return this.possible && !["matrix", undefined].includes(this.study.result.travel);
+    return this.possible && (this.study.result.travel ?? "matrix") !== "matrix";
   }
 
   change(...more) {

@@ -5,9 +5,9 @@ import { capital, number, reached } from "../format.js";
 import { figureTable } from "../table.js";
 
 export function drawZones({ hasPlan, result, baseline, terms, totalWeight }) {
-  const zones = hasPlan ? result.summary.zones : [];
+  const zones = (hasPlan && result.summary.zones) || [];
   $("#zones").hidden = !zones.length || Boolean(result.simulation);
-  const before = new Map(baseline?.summary.zones.map((zone) => [zone.zone, zone.coverage]));
+  const before = new Map(baseline?.summary.zones?.map((zone) => [zone.zone, zone.coverage]));
   const compared = terms.hasTarget && before.size > 0;
   const kept = (cells) => cells.filter((cell) => cell !== false);
   const row = (zone) =>

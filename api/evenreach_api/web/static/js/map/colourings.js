@@ -26,7 +26,7 @@ export const UNCOLOURED = {
 export function colourings(study) {
   if (!study.hasPlan) return [UNCOLOURED];
   const { terms, result } = study;
-  const simulated = result.simulation?.users;
+  const simulated = !result.simulation?.overloaded && result.simulation?.users;
   const meanOf = (user) => simulated[user.index].mean_response;
   return [
     simulated && byAmount(study, "Simulated", "Average response", meanOf, "No call"),

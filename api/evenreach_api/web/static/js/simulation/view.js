@@ -77,10 +77,11 @@ function besideToday(simulation, terms) {
     label,
     ...columns.map((column) => column[index][1]),
   ]);
+  const measured = rows.filter((row) => row.slice(1).some((cell) => cell !== "–"));
   return figureTable(
     "The simulated figures",
     ["", ...(simulation.today ? ["Today"] : []), "This plan"],
-    rows,
+    measured,
   );
 }
 

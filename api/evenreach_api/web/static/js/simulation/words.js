@@ -34,7 +34,7 @@ function besideToday({ today, difference, within_target: share }, terms) {
   const [name, write, sign] =
     share == null ? ["mean_response", terms.amount, -1] : ["within_target", reached, 1];
   const [low, high] = difference.intervals[name] ?? [];
-  const lead = `On the same calls, today's plan gives ${write(today[name])}.`;
+  const lead = `On the same calls, today's fleet of ${number(today.centers.length)} gives ${write(today[name])}.`;
   if (low === undefined) return `${lead} There are too few calls to say whether that is chance.`;
   if (low <= 0 && high >= 0) return `${lead} The difference could be chance.`;
   return `${lead} This plan is ${sign * low > 0 ? "better" : "worse"}, by more than chance.`;

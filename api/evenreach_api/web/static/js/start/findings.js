@@ -127,11 +127,15 @@ function fileCard(file, settled) {
 }
 
 function sample(file, columns, settled) {
-  const unused = (index) => !columns[index].role && "unused";
+  const style = (index) => {
+    const { name, role } = columns[index];
+    const blank = !name && !role && file.rows.every((cells) => !cells[index]);
+    return { class: !role && "unused", hidden: blank };
+  };
   const heading = (column, index) =>
     h(
       "th",
-      { scope: "col", class: unused(index) },
+      { scope: "col", ...style(index) },
       h("div", {}, shorten(column.name, 30) || "\u00a0"),
       roleMenu(file, column, settled),
     );
@@ -139,7 +143,7 @@ function sample(file, columns, settled) {
     h(
       "tr",
       {},
-      columns.map((_, index) => h("td", { class: unused(index) }, shorten(cells[index] ?? "", 30))),
+      columns.map((_, index) => h("td", style(index), shorten(cells[index] ?? "", 30))),
     );
   const parts = [
     h("thead", {}, h("tr", {}, columns.map(heading))),
