@@ -98,6 +98,12 @@ def test_a_question_can_be_based_on_a_result(ask):
     assert ask.solve(based_on=best, p=2, target=None).summary.coverage is None
 
 
+def test_a_plan_can_be_a_file(ask, tmp_path):
+    (plan := tmp_path / "plan.csv").write_text("station,vehicles\nnorth,2\n")
+    today = ask.evaluate(TIMES, current=plan)
+    assert today.centers == ask.evaluate(based_on=today, centers=str(plan)).centers == ["north"] * 2
+
+
 def test_calls_are_generated_listed_or_read_from_a_log(ask, tmp_path):
     plan = ask.evaluate(distances=TIMES, input_unit="minutes", centers=["north"])
     generated = ask.simulate(based_on=plan, calls_per_hour=0.5, days=20, scene_minutes=10)

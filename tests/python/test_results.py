@@ -25,8 +25,8 @@ def result(request):
 def test_frames_have_the_places_beside_their_figures(result):
     users = result.users_frame().set_index("id")
     assert list(users.columns) == [
-        *("name", "lat", "lon", "zone", "weight", "disutility", "center_1", "distance_1"),
-        *("target", "coverage", "disutility_today"),
+        *("name", "lat", "lon", "zone", "weight", "disutility"),
+        *("target", "coverage", "disutility_today", "center_1", "distance_1"),
     ]
     assert users.loc["c", ["weight", "center_1", "target", "coverage"]].tolist() == [
         600,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from evenreach.client.body import plain_fields
-from evenreach.client.files import as_uploads
+from evenreach.client.files import as_uploads, read_site_files
 from evenreach.client.inputs import LOAD_PARTS, SITE_LISTS, Inputs
 from evenreach.client.texts import as_text
 from evenreach.draft import Draft
@@ -44,7 +44,9 @@ def assemble(
     named = _lists_of_names(document)
     document = {name: value for name, value in document.items() if name not in named}
     whole = draft.with_calls(document, found.description)
-    return Reading(apply_fields(whole.document, named | inputs.texts), whole.description)
+    listed, sentences = read_site_files(inputs, whole.document, limits)
+    description = " ".join(filter(None, [whole.description, *sentences]))
+    return Reading(apply_fields(whole.document, named | inputs.texts | listed), description)
 
 
 def _read_places(inputs: Inputs, draft: Draft) -> Reading:

@@ -18,7 +18,6 @@ from evenreach.client.sending import Body, write_body
 from evenreach.client.transport import Transport
 from evenreach.errors import Fault, InputError
 from evenreach.jobs.document import ENDED, EventPage, Job, JobEvent, JobPage, JobStatus
-from evenreach.options import JobKind
 from evenreach.reports.origin import Origin
 from evenreach.results.document import Result
 
@@ -66,7 +65,7 @@ class Client:
 
     def evaluate(self, request: Any = None, /, **fields: Unpack[Fields]) -> Result:
         """Score the plan in `centers`, or else today's plan."""
-        body = self._body("evaluation", request, fields)
+        body = write_body(self, "evaluation", request, fields)
         response = self._post("/v1/evaluations", body)
         if response.status_code == httpx.codes.ACCEPTED:
             return self._finish(self._transport.decode(response.content, Job))
@@ -78,7 +77,7 @@ class Client:
 
     def simulate(self, request: Any = None, /, **fields: Unpack[Fields]) -> Result:
         """Run calls against the plan in `centers`, or else today's plan."""
-        response = self._post("/v1/simulations", self._body("simulation", request, fields))
+        response = self._post("/v1/simulations", write_body(self, "simulation", request, fields))
         return self._finish(self._transport.decode(response.content, Job))
 
     def submit(
@@ -93,7 +92,9 @@ class Client:
 
         Retries never make a second job. Give an `idempotency_key` to make that hold across calls.
         """
-        response = self._post("/v1/jobs", self._body("solve", request, fields), idempotency_key)
+        response = self._post(
+            "/v1/jobs", write_body(self, "solve", request, fields), idempotency_key
+        )
         return self._transport.decode(response.content, Job)
 
     def job(self, job: Job | str) -> Job:
@@ -219,9 +220,6 @@ class Client:
             reading=reading,
             make_job=make_job,
         )
-
-    def _body(self, kind: JobKind, request: Any, fields: Mapping[str, Any]) -> Body:
-        return write_body(kind, request, fields, self.config)
 
     def _get(self, path: str, **query: object) -> bytes:
         given = {name: value for name, value in query.items() if value is not None}

@@ -14,6 +14,7 @@ from evenreach.errors import Fault, InputError
 from evenreach.formats import ReadOptions, Upload
 from evenreach.formats.disk import read_upload
 from evenreach.formats.frames import frame_upload, is_matrix_frame
+from evenreach.formats.site_files import read_site_file
 from evenreach.options import JobKind
 from evenreach.schemas.limits import Limits
 
@@ -77,3 +78,15 @@ def _list_upload(part: str, places: Any) -> Upload:
     writer.writeheader()
     writer.writerows(records)
     return Upload(f"the {part} list", f"sep=,\r\n{text.getvalue()}".encode())
+
+
+def read_site_files(
+    inputs: Inputs, document: Mapping[str, Any], limits: Limits
+) -> tuple[dict[str, str], list[str]]:
+    """Each list of the document's sites as the text of its field, and what was read."""
+    texts, sentences, options = {}, [], ReadOptions(**inputs.options)
+    for name, path in inputs.site_files.items():
+        upload = read_upload(name, path, limits)
+        texts[name], sentence = read_site_file(name, upload, document, options, limits)
+        sentences.append(sentence)
+    return texts, sentences

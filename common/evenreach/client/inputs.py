@@ -27,16 +27,20 @@ _CALL_COLUMNS = {"minute", "user", "scene_minutes", "handover_minutes"}
 
 @dataclass
 class Inputs:
-    """`files` holds paths and frames by their part. In `fields`, None takes a field away."""
+    """`files` holds paths and frames by their part, and `site_files` the paths of lists of sites.
+
+    In `fields`, None takes a field away.
+    """
 
     fields: dict[str, Any]
     texts: dict[str, str] = field(default_factory=dict)
     files: dict[str, Any] = field(default_factory=dict)
+    site_files: dict[str, Path] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_json(self) -> bool:
-        return not (self.texts or self.files)
+        return not (self.texts or self.files or self.site_files)
 
     @property
     def readers_give_distances(self) -> bool:
@@ -59,6 +63,7 @@ def sort_inputs(request: Any, keywords: Mapping[str, Any]) -> Inputs:
             inputs.options[name] = bool(value) if is_flag(value) else as_text(name, value)
     _take_main_files(inputs)
     _take_load(inputs)
+    _take_site_files(inputs)
     for name in (*SITE_LISTS, "current"):
         refuse_mask(name, fields.get(name))
     worded = [
@@ -67,7 +72,7 @@ def sort_inputs(request: Any, keywords: Mapping[str, Any]) -> Inputs:
     for name in (*FormFields.__annotations__, *SimulationFields.__annotations__, *worded):
         if (value := fields.pop(name, None)) is not None:
             inputs.texts[name] = as_text(name, value)
-    if inputs.options and not inputs.files:
+    if inputs.options and not (inputs.files or inputs.site_files):
         message = "This says how to read a file or a frame, and there is none. Leave it out."
         raise InputError(*(Fault(name, message) for name in inputs.options))
     return inputs
@@ -142,3 +147,12 @@ def _take_load(inputs: Inputs) -> None:
     in_a_file = isinstance(hospitals, str) and _is_file(hospitals)
     if in_a_file or isinstance(hospitals, PathLike) or is_frame(hospitals):
         inputs.files["hospitals"] = fields.pop("hospitals")
+
+
+def _take_site_files(inputs: Inputs) -> None:
+    for name in (*SITE_LISTS, "current", "max_centers"):
+        if is_path(value := inputs.fields.get(name, ())):
+            from evenreach.formats.site_files import names_a_file
+
+            if not isinstance(value, str) or names_a_file(value):
+                inputs.site_files[name] = Path(inputs.fields.pop(name)).expanduser()

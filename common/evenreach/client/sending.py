@@ -1,9 +1,9 @@
 """Chooses how a call travels: as JSON, or as files for the service to read."""
 
 import gzip
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
@@ -16,6 +16,9 @@ from evenreach.options import JobKind
 from evenreach.reports.origin import origin_of
 from evenreach.results.document import Result
 
+if TYPE_CHECKING:
+    from evenreach.client.client import Client
+
 _GZIP_FROM_BYTES = 64 * 1024
 _JSON = "application/json"
 
@@ -26,13 +29,8 @@ class Body:
     headers: Mapping[str, str]
 
 
-def write_body(
-    kind: JobKind,
-    request: Any,
-    keywords: Mapping[str, Any],
-    config: Callable[[], Mapping[str, Any]],
-) -> Body:
-    """`request` may also be a Draft. The service's `config` is asked for only if files are read."""
+def write_body(client: "Client", kind: JobKind, request: Any, keywords: Mapping[str, Any]) -> Body:
+    """`request` may also be a Draft, which the command line has."""
     if hasattr(request, "uploads") and hasattr(request, "read_options"):
         return _packed(*encode_draft(request))
     inputs = sort_inputs(request, keywords)
@@ -40,19 +38,25 @@ def write_body(
         inputs.fields["based_on"] = _job_id(earlier)
     if inputs.is_json:
         return _packed(encode_request(None, inputs.fields), _JSON)
-    return _packed(*_with_readers(kind, inputs, config().get("limits", {})))
+    return _packed(*_with_readers(client, kind, inputs))
 
 
-def _with_readers(kind: JobKind, inputs: Inputs, stated_limits: Any) -> tuple[bytes, str]:
+def _with_readers(client: "Client", kind: JobKind, inputs: Inputs) -> tuple[bytes, str]:
     # The readers take long to import, and a request in JSON needs none of them.
     from evenreach.client.assembly import assemble
-    from evenreach.client.files import as_draft
+    from evenreach.client.files import as_draft, read_site_files
     from evenreach.schemas.limits import Limits
 
-    limits, based = (
-        msgspec.convert(stated_limits, Limits),
-        inputs.fields.get("based_on") is not None,
-    )
+    limits = msgspec.convert(client.config().get("limits", {}), Limits)
+    based = inputs.fields.get("based_on") is not None
+    if inputs.site_files:
+        # A form takes these as text, which needs the sites that they name.
+        others = replace(inputs, site_files={})
+        if based:
+            document = client.request(str(inputs.fields["based_on"]), distances=False)
+        else:
+            document = assemble(others, kind, limits).document
+        inputs = replace(others, texts=inputs.texts | read_site_files(inputs, document, limits)[0])
     # Then the job keeps a map's roads and the account of what was read.
     if (based or inputs.readers_give_distances) and (draft := as_draft(inputs, kind, limits)):
         return encode_draft(draft)

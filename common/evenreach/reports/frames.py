@@ -25,9 +25,6 @@ def users_frame(result: "Result") -> Any:
     if asked:
         columns["weight"] = [place.get("weight", 1.0) for place in places]
     columns["disutility"] = [user.disutility for user in users]
-    for rank in range(max((len(user.centers) for user in users), default=1)):
-        columns[f"center_{rank + 1}"] = [_at(user.centers, rank) for user in users]
-        columns[f"distance_{rank + 1}"] = [_at(user.distances, rank) for user in users]
     if result.summary and result.summary.coverage is not None:
         if asked:
             columns["target"] = [place.get("target", asked.get("target")) for place in places]
@@ -37,6 +34,9 @@ def users_frame(result: "Result") -> Any:
     if result.simulation is not None:
         for name in ("calls", "mean_response", "within_target"):
             columns[name] = [getattr(user, name) for user in result.simulation.users]
+    for rank in range(max((len(user.centers) for user in users), default=1)):
+        columns[f"center_{rank + 1}"] = [_at(user.centers, rank) for user in users]
+        columns[f"distance_{rank + 1}"] = [_at(user.distances, rank) for user in users]
     return _frame(columns)
 
 
