@@ -67,6 +67,18 @@ def test_a_point_on_the_trade_off_is_opened_simulated_and_reported(visit):
     expect(page.locator("#differences .notice")).to_contain_text("simulated calls")
 
 
+def test_the_fair_end_of_the_trade_off_has_the_best_coverage_for_its_limit(visit):
+    # The fairest site covers nobody, while one that is a hair less fair covers a third.
+    distances = {"matrix": [[20.01, 20, 20], [5, 20, 20.02], [5, 5, 90]], "unit": "minutes"}
+    visit.open_job({"distances": distances, "p": 1, "target": 9})
+    visit.expect_answer("Proven best")
+    visit.unfold("What does fairness cost?")
+    visit.press("Draw the trade-off")
+    expect(series_rows(visit)).to_have_text(
+        ["20.0 min", "33.3%", "proven", "90.0 min", "66.7%", "proven"]
+    )
+
+
 def test_the_curve_over_the_number_of_vehicles_survives_a_reload(visit):
     visit.open_job(VALLEY)
     visit.expect_answer("Proven best")

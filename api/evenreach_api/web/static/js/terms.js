@@ -6,6 +6,15 @@ import { amounts, isTime } from "./units.js";
 /** Whether anything but the nearest vehicle's whole trip counts. */
 export const hasBackup = (q = [1]) => String(q) !== "1";
 
+export const seeksCoverage = ({ objective, min_coverage: share }) =>
+  objective === "max_coverage" || share != null;
+
+/** The objective that asks of a fleet of a given size what the request asks. */
+export function aimOf(request) {
+  if (seeksCoverage(request)) return "max_coverage";
+  return request.objective === "fewest_centers" ? "minmax" : (request.objective ?? "minmax");
+}
+
 /** The share of time that vehicles are busy, if q is what that share gives. */
 export function busyShare(q = [1]) {
   const busy = Number((1 - q[0]).toPrecision(12));

@@ -2,7 +2,7 @@
 
 import { $ } from "../dom.js";
 import { questionWords } from "../names.js";
-import { busyShare, hasBackup } from "../terms.js";
+import { aimOf, busyShare, hasBackup, seeksCoverage } from "../terms.js";
 import { fieldError } from "./faults.js";
 import {
   asPercent,
@@ -56,15 +56,15 @@ export function setUpQuestion(form) {
 }
 
 export function writeQuestion(form, request) {
-  const { q = [1], objective = "minmax", method = "auto" } = request;
+  const { q = [1], objective, method = "auto" } = request;
   const busy = request.busy_fraction ?? busyShare(q);
   const fewest = objective === "fewest_centers";
-  const covering = objective === "max_coverage" || request.min_coverage != null;
+  const covering = seeksCoverage(request);
   const r = request.r ?? q.length;
   writeFields(form, {
     ...Object.fromEntries(Object.keys(READERS).map((name) => [name, request[name]])),
     ask: fewest ? "fewest" : "where",
-    objective: fewest ? (covering ? "max_coverage" : "minmax") : objective.toLowerCase(),
+    objective: aimOf(request).toLowerCase(),
     min_coverage: asPercent(fewest ? request.min_coverage : 0.9),
     busy_fraction: asPercent(busy),
     q: !busy && hasBackup(q) ? q : null,
@@ -86,13 +86,13 @@ export function readQuestion(form, { vehiclesToday, mostR }) {
   if (ask === "fewest") question.objective = "fewest_centers";
   // For coverage, a place that no vehicle reaches is a miss and not a fault.
   if (ask === "today") question.objective = targeted ? "max_coverage" : "minmax";
-  const covering = question.objective === "max_coverage" || question.min_coverage != null;
+
   if (question.min_coverage > 1) throw fieldError("min_coverage", "Give at most 100%.");
   if (question.busy_fraction >= 1) throw fieldError("busy_fraction", "Give less than 100%.");
   question.busy_fraction ||= null;
   if (question.busy_fraction) {
     const vehicles = ask === "today" ? vehiclesToday : question.p;
-    const uncapped = covering && question.max_disutility == null;
+    const uncapped = seeksCoverage(question) && question.max_disutility == null;
     question.r ??= Math.min(usualR(question.busy_fraction, uncapped, vehicles), mostR);
   } else question.r = null;
   return question;

@@ -2,6 +2,7 @@
 
 import { jobRoutes } from "../api.js";
 import { within } from "../job/standing.js";
+import { aimOf } from "../terms.js";
 import { runSeries } from "./series.js";
 
 const LIMITS = 5;
@@ -21,15 +22,25 @@ export function runTradeOff(context) {
       search({ p, objective }),
     ]);
     if (!fairest.outcome || !best.outcome) return;
-    // The plan with the best coverage may leave a place out of reach altogether.
-    const span = (best.worst ?? 2 * fairest.worst) - fairest.worst;
-    const caps = Array.from({ length: LIMITS }, (_, step) =>
-      roundedUp(fairest.worst + (span * step) / LIMITS),
+    // That search proves only the worst case, so its plan may overstate what fairness costs.
+    fairest.outcome = "feasible";
+    const capped = limitsBetween(fairest.worst, best.worst).map((cap) =>
+      search({ p, objective, max_disutility: cap }),
     );
-    const useful = [...new Set(caps)].filter((cap) => !within(best.worst, cap));
-    await Promise.all(useful.map((cap) => search({ p, objective, max_disutility: cap })));
+    const [tightest] = await Promise.all(capped);
+    if (tightest?.outcome === "optimal") drop(series, fairest);
     dropBeaten(series);
   });
+}
+
+/** Round limits from `low` up to, but without, `high`, which is null if a place is out of reach. */
+function limitsBetween(low, high) {
+  const span = (high ?? 2 * low) - low;
+  const round = Array.from({ length: LIMITS }, (_, step) =>
+    roundedUp(low + (span * step) / LIMITS),
+  );
+  const below = (limits) => limits.filter((limit) => !within(high, limit));
+  return below(round).length ? below([...new Set(round)]) : below([low]);
 }
 
 /** A plan that another one matches in both respects is no choice, and would clutter the list. */
@@ -45,23 +56,24 @@ function dropBeaten(series) {
     const beaten = series.points.some(
       (other) => other !== point && other.outcome && isAsGood(other, point),
     );
-    if (!beaten || point.opened) continue;
-    series.points = series.points.filter((other) => other !== point);
+    if (beaten) drop(series, point);
+  }
+}
+
+/** Its job goes too, unless the planner has opened it. */
+function drop(series, point) {
+  series.points = series.points.filter((other) => other !== point);
+  if (!point.opened)
     jobRoutes(point.id)
       .remove()
       .catch(() => {});
-  }
 }
 
 /** The best plan for fleets from `fewest` to `most`, evenly spread if those are many. */
 export function runFleets(context, fewest, most) {
   const { request } = context.study;
-  const covering = request.objective === "max_coverage" || request.min_coverage != null;
-  const objective = covering
-    ? "max_coverage"
-    : request.objective === "minsum"
-      ? "minsum"
-      : "minmax";
+  // The curve shows only the worst case, which needs no proof of the values after it.
+  const objective = aimOf(request).replace("lexicographic", "minmax");
   const measure = { max_coverage: "coverage", minsum: "mean", minmax: "worst" }[objective];
   const cap = objective === "minmax" ? null : request.max_disutility;
   const steps = Math.min(most - fewest, MOST_FLEETS - 1);

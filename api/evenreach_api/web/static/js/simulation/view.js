@@ -9,6 +9,7 @@ import { shareCurves } from "../job/curve.js";
 import { jobLink } from "../links.js";
 import { nameAfter, questionWords, unusedName } from "../names.js";
 import { figure, figureTable, sortableTable } from "../table.js";
+import { aimOf } from "../terms.js";
 import { measuredFigures } from "./words.js";
 
 const RANKS_NAMED = 3;
@@ -118,10 +119,8 @@ function whoAnswered(shares) {
 
 async function planForLoad({ study, nameOfJob }) {
   const { request, result, terms } = study;
-  const fewest = request.objective === "fewest_centers";
-  const covering = request.objective === "max_coverage" || request.min_coverage != null;
   // The shares were measured for this fleet, so its size stays.
-  const objective = fewest ? (covering ? "max_coverage" : "minmax") : request.objective;
+  const objective = aimOf(request);
   const question = {
     objective,
     p: result.centers.length,
