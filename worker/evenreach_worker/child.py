@@ -10,6 +10,7 @@ import tempfile
 import threading
 from contextlib import suppress
 
+from evenreach.events import Stage
 from evenreach_worker import messages
 from evenreach_worker.platforms import require_posix
 from evenreach_worker.tether import TetheredProcess
@@ -17,6 +18,7 @@ from evenreach_worker.tether import TetheredProcess
 _THREAD_POOLS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _ONE_THREAD = {f"{pool}_NUM_THREADS": "1" for pool in _THREAD_POOLS}
 _LAST_WORDS_BYTES = 4000
+_Ending = messages.Done | messages.Refused | messages.Raised
 
 
 class Child:
@@ -25,6 +27,8 @@ class Child:
             "The solver", "To use a service from here, give --url or use evenreach.Client."
         )
         self.warm = threading.Event()
+        #: A stage that comes before an order has begun is the compiler's.
+        self.compiling: Stage | None = None
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._stderr = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as the process
         # A socket of its own, because native code prints to standard output.
@@ -84,13 +88,17 @@ class Child:
             return stderr.read().decode(errors="replace")
 
     def _read(self) -> None:
+        idle = True
         # A kill can cut a message short.
         with suppress(EOFError, OSError, pickle.PickleError), self._socket.makefile("rb") as file:
             while True:
                 message = pickle.load(file)
+                self.compiling = message if idle and isinstance(message, Stage) else None
+                if isinstance(message, messages.Began | _Ending):
+                    idle = isinstance(message, _Ending)
                 if isinstance(message, messages.Warm):
                     self.warm.set()
-                else:
+                elif self.compiling is None:
                     self._inbox.put(message)
 
     def _write(self, order: messages.Order | messages.Prepare) -> None:

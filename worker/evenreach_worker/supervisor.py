@@ -59,6 +59,11 @@ class SolverProcess:
         return self._child is not None and self._child.warm.is_set() and self._child.tether.alive
 
     @property
+    def compiling(self) -> Stage | None:
+        """What to show while a first start, or an objective's first job, waits for the compiler."""
+        return None if self._child is None else self._child.compiling
+
+    @property
     def elapsed(self) -> float:
         """Seconds of the current or last run. Warming up does not count."""
         began = self._began
@@ -182,6 +187,8 @@ class SolverProcess:
             while not self._take(child.receive(_TICK_SECONDS), deliver, limit):
                 if time.monotonic() > measured_at + _MEMORY_CHECK_SECONDS:
                     megabytes, measured_at = child.megabytes(limit), time.monotonic()
+                if child.compiling is not None:
+                    begin_by = time.monotonic() + _DELIVERY_SECONDS
                 if self._began is None and time.monotonic() > begin_by:
                     raise SolverError("The solver process did not take the job.", child.close())
                 died, stopped = not child.tether.alive, should_stop()

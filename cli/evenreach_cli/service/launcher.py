@@ -105,8 +105,8 @@ def _explain_wait(reason: str, redis_url: str) -> str:
     if reason.startswith("The job store"):
         return f"Results can be read, but no new job is taken. {reason}"
     return (
-        "Waiting for a worker to warm up. The first start compiles the solver, which can take a "
-        "minute; jobs sent meanwhile wait."
+        "Waiting for a worker to warm up. The first start compiles the solver, which can take "
+        "half a minute; jobs sent meanwhile wait."
     )
 
 
