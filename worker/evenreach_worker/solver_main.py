@@ -8,12 +8,14 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
+from functools import partial
 
 from evenreach.errors import InputError
+from evenreach.events import Stage
 from evenreach.results.build import evaluate
 from evenreach_worker import messages
 from evenreach_worker.resumption import resume
-from evenreach_worker.solver.solve import solve, warm_up
+from evenreach_worker.solver.solve import solve, warm_up, warm_up_for
 
 
 def main(descriptor: int) -> None:
@@ -26,13 +28,19 @@ def main(descriptor: int) -> None:
         with lock:
             messages.send(outgoing, message)
 
-    warm_up()
+    warm_up(partial(_report_compiling, send))
     send(messages.Warm())
     while incoming.peek(1):
         send(_carry_out(pickle.load(incoming), send))
 
 
+def _report_compiling(send: Callable[[object], None], share: float) -> None:
+    send(Stage("compiling the solver", share))
+
+
 def _carry_out(order: messages.Order | messages.Prepare, send: Callable[[object], None]) -> object:
+    if isinstance(order, messages.Order) and order.request.kind == "solve":
+        warm_up_for(order.request.problem, partial(_report_compiling, send))
     began = time.monotonic()
     send(messages.Began(began))
     try:
