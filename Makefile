@@ -12,8 +12,8 @@ $(UV):
 
 .venv/.ready: pyproject.toml uv.lock | $(UV)
 	$(UV) sync --quiet --locked --inexact --extra gis --compile-bytecode --python "$$($(PYTHON) -c 'import sys; print(sys.executable)')"
-	@echo "Compiling the solver. This happens once and takes about half a minute."
-	.venv/bin/python -c "from evenreach_worker.solver.solve import warm_up; warm_up()"
+	@echo "Compiling the solver. This happens once and takes under a minute."
+	.venv/bin/python -m evenreach_worker.precompile
 	@touch $@
 
 demo: setup
