@@ -95,7 +95,7 @@ class LocalRunner:
     def _prepare(
         self, work: "Request | Draft", watcher: Watcher, seconds: float
     ) -> Prepared | None:
-        with self._watched(lambda _: watcher.tick(0.0)) as (should_stop, interrupted):
+        with self._watched(watcher, lambda _: watcher.tick(0.0)) as (should_stop, interrupted):
             prepared = self._process.prepare(
                 work, seconds, should_stop, resources=self._resources, on_stage=watcher.stage
             )
@@ -125,7 +125,7 @@ class LocalRunner:
             bounds = stated_bounds(request.problem.objective, progress.lower, progress.upper)
             watcher.bounds(solver.elapsed, *bounds)
 
-        with self._watched(watcher.tick) as (should_stop, interrupted):
+        with self._watched(watcher, watcher.tick) as (should_stop, interrupted):
             try:
                 latest = solver.run(
                     request,
@@ -152,7 +152,7 @@ class LocalRunner:
 
     def _simulate(self, prepared: Prepared, watcher: Watcher) -> Run:
         request = prepared.request
-        with self._watched(watcher.tick) as (should_stop, interrupted):
+        with self._watched(watcher, watcher.tick) as (should_stop, interrupted):
             try:
                 result = self._process.evaluate(
                     request, should_stop, resources=self._resources, on_stage=watcher.stage
@@ -179,12 +179,14 @@ class LocalRunner:
 
     @contextmanager
     def _watched(
-        self, tick: Callable[[float], None]
+        self, watcher: Watcher, tick: Callable[[float], None]
     ) -> Iterator[tuple[Callable[[], bool], threading.Event]]:
         """The supervisor's `should_stop`, and whether Ctrl-C has been pressed."""
         with _catching_interrupt() as interrupted:
 
             def should_stop() -> bool:
+                if (stage := self._process.compiling) is not None:
+                    watcher.stage(stage)
                 tick(self._process.elapsed)
                 return interrupted.is_set()
 

@@ -14,7 +14,6 @@ from evenreach.reports.figures import Rounding, amount, number, percent
 
 _CELLS = 20
 _REDRAW_SECONDS = 0.1
-_USUAL_START_SECONDS = 4
 _STARTING = Stage("starting the solver")
 
 
@@ -80,8 +79,6 @@ class ProgressBar(Watcher):
         self._drawn_at = time.monotonic()
         share, waited = self._stage.share or 0.0, int(self._drawn_at - self._stage_began)
         text = f"{self._stage.name}, {waited} s"
-        if self._stage is _STARTING and waited >= _USUAL_START_SECONDS:
-            text += "; the first start compiles it"
         if self._solving is not None and elapsed:
             share = elapsed / self._solving.options.time_limit
             text = f"{elapsed:.1f} s{self._bounds}"
