@@ -18,7 +18,6 @@ from evenreach.settings import Settings
 from evenreach_worker.attempt import Attempt
 from evenreach_worker.heartbeat import Heartbeat
 from evenreach_worker.patience import patiently
-from evenreach_worker.supervisor import SolverProcess
 from tests.jobs import TINY
 
 # Its result has 4.5 MB.
@@ -29,12 +28,6 @@ WORDY = {
     "p": 20,
     "q": [1] * 20,
 }
-
-
-@pytest.fixture(scope="module")
-def solver():
-    with SolverProcess() as solver:
-        yield solver
 
 
 @pytest.fixture
