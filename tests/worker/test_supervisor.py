@@ -52,4 +52,6 @@ def test_a_crash_is_told_with_its_signal(solver):
     solver.wait_until_warm()
     doomed = process()
     with pytest.raises(SolverError, match="signal 15"):
-        solver.run(load_request(endless()), lambda _: running([doomed]) and doomed.terminate())
+        solver.run(
+            load_request(endless(time_limit=30)), lambda _: running([doomed]) and doomed.terminate()
+        )

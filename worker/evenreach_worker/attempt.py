@@ -1,6 +1,7 @@
 """One attempt at one job, from its claim to its end or its return to the queue."""
 
 import logging
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -22,6 +23,8 @@ from evenreach_worker.heartbeat import Heartbeat
 from evenreach_worker.patience import RefusedError, patiently
 from evenreach_worker.publisher import Publisher
 from evenreach_worker.supervisor import SolverError, SolverProcess
+
+_SIGNAL_SECONDS = 1.0
 
 _T = TypeVar("_T")
 _log = logging.getLogger(__name__)
@@ -68,6 +71,8 @@ class Attempt:
             # The attempt was asked to stop while it waited for the store.
             return self._hand_back()
         except SolverError as error:
+            if self._is_about_to_leave():
+                return self._hand_back()
             _log.error("%s", error, extra=self._log_fields | {"details": error.details})
             return self._crashed(str(error))
         except Exception as error:
@@ -175,6 +180,13 @@ class Attempt:
 
     def _patiently(self, call: Callable[[], _T]) -> _T:
         return patiently(call, self._lease, self._should_stop)
+
+    def _is_about_to_leave(self) -> bool:
+        """systemd signals all processes at once, and may reach the solver before this one."""
+        deadline = time.monotonic() + _SIGNAL_SECONDS
+        while not self._leaving() and time.monotonic() < deadline:
+            time.sleep(_SIGNAL_SECONDS / 50)
+        return self._leaving()
 
     def _should_stop(self) -> bool:
         return self._heartbeat.standing != "held" or self._leaving()

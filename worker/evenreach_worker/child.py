@@ -36,7 +36,6 @@ class Child:
         with theirs:
             self.tether = TetheredProcess(
                 [sys.executable, "-P", "-m", "evenreach_worker.solver_main", str(theirs.fileno())],
-                shielded=True,
                 pass_fds=[theirs.fileno()],
                 stdout=subprocess.DEVNULL,
                 stderr=self._stderr,
