@@ -28,7 +28,7 @@ ENV PATH=/opt/evenreach/bin:$PATH \
 USER 10001
 WORKDIR /home/evenreach
 # Compiled now, the solver is warm seconds after a start on the same kind of processor.
-RUN ["python", "-c", "from evenreach_worker.solver.solve import warm_up; warm_up()"]
+RUN ["python", "-m", "evenreach_worker.precompile"]
 EXPOSE 8000
 ENTRYPOINT ["tini", "--", "evenreach"]
 CMD ["serve"]
