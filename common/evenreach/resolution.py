@@ -4,12 +4,13 @@ The tolerance is a share of the value, so no answer depends on the unit. Every o
 guards a comparison, here or in the solver, is derived from the constants below.
 """
 
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evenreach.distances import Metric
+from evenreach.distances import Matrix, Metric
 from evenreach.numbers import Flags, Floats, decimal_places
 from evenreach.problem import Problem
 
@@ -24,6 +25,20 @@ FINE_ENOUGH = 1e-6
 
 _CHUNK = 1 << 16
 _MOST_STEPS = 2.0**100
+
+
+@dataclass(frozen=True, eq=False)
+class _FromCoordinates(Matrix):
+    noise: float = 0.0
+
+
+def as_plain(problem: Problem) -> Problem:
+    """`with_plain_distances`, which keeps the noise of any coordinates that become a matrix."""
+    plain = problem.with_plain_distances()
+    if isinstance(problem.distances, Metric) and isinstance(matrix := plain.distances, Matrix):
+        noise = coordinate_noise(problem)
+        return replace(plain, distances=_FromCoordinates(matrix.values, noise=noise))
+    return plain
 
 
 def tolerance(values: ArrayLike, noise: float = 0.0) -> Floats:
@@ -41,7 +56,7 @@ def at_most(problem: Problem, values: ArrayLike, limits: ArrayLike) -> Flags:
 def coordinate_noise(problem: Problem) -> float:
     """Subtracting two coordinates loses the digits that their size takes up."""
     if not isinstance(metric := problem.distances, Metric):
-        return 0.0
+        return metric.noise if isinstance(metric, _FromCoordinates) else 0.0
     size = max(np.abs(points).max() for points in (problem.site_points, problem.user_points))
     near, far = problem.in_unit(metric.from_straight_line(np.array([0, 2 * size * ROUNDING])))
     return float(far - near) * max(1.0, sum(problem.q))

@@ -165,3 +165,10 @@ def test_a_reported_worst_case_is_a_cap_that_can_be_kept():
         cap = run(problem)[0].plan.objective
         fewest = replace(problem, p=None, objective="fewest_centers", max_disutility=cap)
         assert run(fewest)[0].plan.objective == 2
+
+
+def test_large_coordinates_keep_their_noise_when_each_site_has_a_delay():
+    sites = (Site("a", x=5400000.1, y=0.0, delay=1.0), Site("b", x=0.0, y=0.0))
+    users, limits = (User("u", x=5400500.4, y=0.0),), {"max_disutility": 501.3}
+    problem = Problem(sites, users, Metric("euclidean"), None, objective="fewest_centers", **limits)
+    assert run(problem)[0].outcome == "optimal"

@@ -4,6 +4,7 @@ from evenreach.evaluation import broken_limits, score_plan
 from evenreach.events import Emit, Start, Stopped
 from evenreach.options import Options, Resources
 from evenreach.problem import Problem
+from evenreach.resolution import as_plain
 from evenreach.results.inspection import inspect
 from evenreach_worker.solver.model.reporter import Reporter
 from evenreach_worker.solver.model.scale import choose_scale
@@ -33,7 +34,7 @@ def solve(
     """Solve until `deadline`, a `time.monotonic()` value. The last event is `Stopped`."""
     problem = problem.with_shortest_paths()
     emit(inspect(problem))
-    problem = problem.with_plain_distances()
+    problem = as_plain(problem)
     scale = choose_scale(problem)
     reporter = Reporter(problem, options, deadline, emit, scale)
     if start.centers and not any(broken_limits(problem, score_plan(problem, start.centers))):

@@ -60,7 +60,7 @@ def warm_up_for(problem: Problem, on_compiling: OnCompiling = lambda _: None) ->
     steps: list[Callable[[], object]] = []
     if problem.objective == "minsum" or problem.seeks_coverage:
         steps.append(warm_up_totals)
-    if suits_annealing(np.array(problem.q), len(problem.users)):
+    if suits_annealing(problem.r, len(problem.users)):
         board = Board(_small_instance(), 2)
         board.merge(0.0, 1.0, np.arange(2))
         steps.append(Annealing(board, seed=0).step)

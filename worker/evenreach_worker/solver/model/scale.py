@@ -81,8 +81,8 @@ class Scale(Levels):
 def choose_scale(problem: Problem) -> Scale:
     q, distances = np.array(problem.q, dtype=np.float64), problem.distances
     q_step = common_grid(q)
-    step = common_grid(distances.values) if isinstance(distances, Matrix) else None
     noise = coordinate_noise(problem)
+    step = common_grid(distances.values) if isinstance(distances, Matrix) and not noise else None
     if step is None or q_step is None:
         return Scale(whole=False, noise=noise, q=q, step=None, unit=1.0)
     return Scale(q=np.rint(q / q_step), step=step, unit=step * q_step)

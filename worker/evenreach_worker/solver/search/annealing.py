@@ -1,4 +1,4 @@
-"""A search for a long, flat q, where each move changes many users a little.
+"""A search for a long q, where each move changes many users a little.
 
 Counting the users above the threshold then gives no slope. So this anneals on their summed excess,
 with weights that grow while a user stays above.
@@ -15,19 +15,19 @@ from evenreach_worker.solver.model.board import Board
 from evenreach_worker.solver.model.scale import CEILING
 from evenreach_worker.solver.model.space import after_swap
 
-# How many centers count as much as the nearest, where the swap search starts to fall behind.
-_LEAST_DEPTH = 3
+_LEAST_R = 4
 _MOST_PAIRS = 4_000_000
 _NEAR_SLOTS = 25
 _MOVES_A_STEP, _STEPS_A_CYCLE = 1000, 30
-_HOT, _COLD, _GROWTH = 0.003, 0.0003, 1.3
+# Cycles start in turn at these shares of what the nearest center adds to a user at the threshold.
+_HEATS, _COOLING, _GROWTH = (0.03, 0.05), 0.1, 1.1
 
 _MOVE = np.dtype([("place", int), ("choice", int), ("allowance", float)])
 
 
-def suits_annealing(q: Floats, pairs: int) -> bool:
+def suits_annealing(r: int, pairs: int) -> bool:
     """It needs the distance of every pair of a slot and a user at hand."""
-    return bool(q.sum() >= _LEAST_DEPTH * q[0]) and pairs <= _MOST_PAIRS
+    return r >= _LEAST_R and pairs <= _MOST_PAIRS
 
 
 class Annealing:
@@ -59,7 +59,8 @@ class Annealing:
         if not phase:
             self._plan, self._weights = board.plan.copy(), self._weights / self._weights.mean()
         self._steps += 1
-        temperature = board.wanted * _HOT * (_COLD / _HOT) ** (phase / _STEPS_A_CYCLE)
+        heat = _HEATS[cycle % 2] * board.wanted * instance.q[0] / instance.q.sum()
+        temperature = heat * _COOLING ** (phase / _STEPS_A_CYCLE)
         moves = np.zeros(_MOVES_A_STEP, _MOVE)
         moves["place"] = rng.integers(len(self._plan), size=len(moves))
         moves["choice"] = rng.integers(self._near.shape[1], size=len(moves))
@@ -83,7 +84,7 @@ class Annealing:
         if not excess.any():
             board.offer(self._plan)
             self._found_at = cycle
-        self._debt += work * schedule.ANNEALING_WORK * (1 + cycle - self._found_at)
+        self._debt += work * schedule.ANNEALING_WORK * (1 + (cycle - self._found_at) / 4)
 
 
 @inlined

@@ -14,6 +14,8 @@ from evenreach_worker.solver.model.space import Space, after_swap, distance_of, 
 
 _PAIRS_AT_ONCE = 2_000_000
 _MOST_PAIRS, _MOST_PASSES = 1e8, 20
+# A center that helps only users of no weight is still better than an idle one.
+_LEAST_WEIGHT = FINE_ENOUGH / 1000
 
 # If a slot closes, the weighted sum rises by `loss` and `broken` users go above the cap. The next
 # two fields say the same with a candidate open.
@@ -45,8 +47,7 @@ def lower_mean(
     slots["required"][:-1], slots["new"][:-1] = instance.required, instance.new
     shape = (users, len(instance.q) + 1)
     nobody = (np.full(shape, -1), np.full(shape, np.inf), np.full(shape, UNREACHABLE))
-    # A center that helps only users of no weight is still better than an idle one.
-    service = _Service(slots, *nobody, weights / weights.max() + 1e-9, instance.q, cap)
+    service = _Service(slots, *nobody, weights / weights.max() + _LEAST_WEIGHT, instance.q, cap)
     _serve(instance.space, service, plan, plan[0], -1)
     count, most_new = instance.slot_count, len(plan) - instance.staying
     order = np.random.default_rng(0).permutation(count)

@@ -57,7 +57,7 @@ def race(
         _Entry(BranchingProver(board, RowFinder(finder)), schedule.BRANCHING, after=bisection),
     ]
     instance = board.instance
-    if board.budget and suits_annealing(instance.q, instance.slot_count * instance.user_count):
+    if board.budget and suits_annealing(len(instance.q), instance.slot_count * instance.user_count):
         main.append(_Entry(Annealing(board, seed), schedule.ANNEALING))
     alone_until = min(deadline, time.monotonic() + schedule.SECONDS_ALONE)
     _take_turns(board, main + from_below, deadline if threads == 1 else alone_until, watch)
@@ -72,6 +72,7 @@ def race(
         _take_turns(board, entries + (from_below if number == 1 else []), deadline, watch)
 
     others = [partial(other_lane, number) for number in range(1, threads)]
+    main.append(_Entry(BranchingProver(board, RowFinder(finder), direct=True), schedule.BRANCHING))
     side_by_side(board, [partial(_take_turns, board, main, deadline), *others], deadline, watch)
 
 

@@ -1,4 +1,4 @@
-"""Raises the bound by a tree at a time, in strides that make each a few times as large."""
+"""Chooses the levels that trees decide, one after another."""
 
 import math
 
@@ -10,14 +10,22 @@ from evenreach_worker.solver.provers.branching.tree import Tree
 
 _MOST_SLOTS, _MOST_CENTERS = 1500, 100
 _FIRST_STRIDE, _GROWTH = 0.008, 2.5
+# A tree that was grown for a level this much higher has split the wrong areas.
+_OUTDATED = 0.99
 
 
 class BranchingProver:
-    def __init__(self, board: Board, finder: RowFinder) -> None:
+    """Raises the bound in strides that make each tree a few times as large as the last.
+
+    A `direct` one works just below the best plan, where it ends the solve or finds a better one.
+    """
+
+    def __init__(self, board: Board, finder: RowFinder, *, direct: bool = False) -> None:
         self._board, self._finder = board, finder
         self._tree: Tree | None = None
         self._known: Experience | None = None
-        self._stride, self._last_seconds, self._seconds = _FIRST_STRIDE, 0.0, 0.0
+        self._stride = math.inf if direct else _FIRST_STRIDE
+        self._last_seconds = self._seconds = 0.0
 
     @property
     def debt(self) -> float:
@@ -26,22 +34,29 @@ class BranchingProver:
         centers = board.question(board.wanted).budget
         if board.instance.slot_count > _MOST_SLOTS or centers > _MOST_CENTERS or r == 1:
             return math.inf
-        return self._seconds * (centers / r / schedule.FAIR_AREAS) ** 2
+        price = max((centers / r / schedule.FAIR_AREAS) ** 3, schedule.LEAST_BRANCHING_PRICE)
+        return self._seconds * price
 
     def step(self) -> None:
         board, tree = self._board, self._tree
+        if tree is not None and board.budget and tree.first_level * _OUTDATED <= board.wanted:
+            tree.level = min(tree.level, board.wanted)
         if tree is None or tree.broken or not board.lower <= tree.level <= board.wanted:
-            if tree is not None:
-                growth = math.log(max(tree.seconds / (self._last_seconds or tree.seconds), 1.01))
-                self._stride *= min(max(math.log(_GROWTH) / growth, 0.6), 1.5)
-                # After a failure, the others get more of the time.
-                self._last_seconds, self._seconds = tree.seconds, self._seconds * (1 + tree.broken)
-            level, stride = board.wanted, self._stride * board.wanted
-            if board.plan is not None and board.lower + 1.5 * stride < level:
-                level = board.levels.between(board.lower, board.lower + stride, 1.0)
-            known = self._known or Experience(board.instance, board.question(level).threshold)
-            tree = Tree(board, self._finder, known, level)
-            self._tree, self._known = tree, known
+            tree = self._tree = self._next_tree()
         before = tree.seconds
         tree.step()
         self._seconds += tree.seconds - before
+
+    def _next_tree(self) -> Tree:
+        board, last, level = self._board, self._tree, self._board.wanted
+        if last is not None and last.broken:
+            self._seconds *= 2
+        elif last is not None and last.level < board.lower:
+            growth = math.log(max(last.seconds / (self._last_seconds or last.seconds), 1.01))
+            self._stride *= min(max(math.log(_GROWTH) / growth, 0.5), 1.25)
+            self._last_seconds = last.seconds
+        stride = self._stride * level
+        if board.plan is not None and board.lower + 1.2 * stride < level:
+            level = board.levels.between(board.lower, board.lower + stride, 1.0)
+        self._known = self._known or Experience(board.instance, board.question(level).threshold)
+        return Tree(board, self._finder, self._known, level)

@@ -12,7 +12,7 @@ from evenreach_worker.solver.model.board import Board
 from evenreach_worker.solver.model.covering.rows import RowFinder, Rows
 from evenreach_worker.solver.provers.branching.experience import Experience
 
-_MOST_STEPS, _TRIAL_STEPS, _AREAS_TRIED = 2000, 30, 3
+_MOST_STEPS, _TRIAL_STEPS, _AREAS_TRIED = 2000, 80, 3
 _ROUNDS, _ROOT_ROUNDS = 4, 40
 # Most nodes look for rows only among the users who have given one before.
 _NODES_PER_FULL_LOOK = 8
@@ -20,9 +20,11 @@ _SLACK = 0.05
 
 
 class Tree:
+    """A threshold `level` may be lowered on the way, since what is refuted stays refuted."""
+
     def __init__(self, board: Board, finder: RowFinder, known: Experience, level: float) -> None:
         self._board, self._finder, self._known, self.level = board, finder, known, level
-        self._threshold, self._budget = board.question(level)
+        self.first_level, self._budget = level, board.question(level).budget
         instance, self._audit = board.instance, Audit(board.instance)
         root = Tableau(instance.required.astype(np.float64))
         limited = instance.limited[np.newaxis].astype(np.float64)
@@ -30,6 +32,10 @@ class Tree:
         self._waiting, self._nodes, self.seconds = [root], 0, 0.0
         #: Rounding has spoilt a tableau, so this tree can decide nothing.
         self.broken = False
+
+    @property
+    def _threshold(self) -> float:
+        return self._board.question(self.level).threshold
 
     def step(self) -> None:
         node = self._waiting.pop()
