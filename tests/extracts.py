@@ -1,5 +1,6 @@
 """Small OpenStreetMap extracts, laid out in kilometres so that times can be worked out by hand."""
 
+import re
 import tempfile
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
@@ -89,3 +90,14 @@ def valley():
         .node((5, 2), place="hamlet", name="Alp", population="20")
         .node((1, 0), emergency="ambulance_station", name="Red Cross")
     )
+
+
+def slow_to_read():
+    """Two million villages: the block that holds the nodes of a PBF, over and over."""
+    extract = valley()
+    for number in range(8000):
+        extract.node((0, 0, number), place="village")
+    content = extract.pbf()
+    # A block's header names its type, after four bytes of length and two that begin the field.
+    first, second, *_ = (found.start() - 6 for found in re.finditer(b"OSMData", content))
+    return content[:first] + content[first:second] * 250 + content[second:]

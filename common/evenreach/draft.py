@@ -80,4 +80,6 @@ class Draft:
         if "=" in fields.get("target", ""):
             del fields["target"]
         stand_in = {"distances": {"matrix": [[0]], "unit": "seconds"}, "unit": "minutes"}
+        if self.kind != "solve":
+            fields["centers"] = "1"
         check_fields(apply_fields(stand_in, fields), self.limits, kind=self.kind)

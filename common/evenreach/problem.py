@@ -52,7 +52,8 @@ class Problem:
 
     `p` is None for `fewest_centers`, and may be for a problem that only scores a given plan.
     `distances` are as they were given, in `input_unit`; every other figure is in `unit`.
-    If `q` was normalised, `given_q` is what it was before. `warnings` are the readers' doubts.
+    If `q` was normalised, `given_q` is what it was before. With `counts_every_center`, r was not
+    given, and follows the size of the plan. `warnings` are the readers' doubts.
     """
 
     sites: tuple[Site, ...]
@@ -67,6 +68,7 @@ class Problem:
     target: float | None = None
     min_coverage: float | None = None
     given_q: tuple[float, ...] | None = None
+    counts_every_center: bool = False
     input_unit: Unit | None = None
     wanted_unit: Unit | None = None
     speed: float | None = None
@@ -116,7 +118,9 @@ class Problem:
         """The busy fraction that gives this q, if there is one."""
         q = self.given_q or self.q
         busy = tidy(1 - q[0])
-        return busy if 0 < busy < 1 and q == busy_weights(busy, self.r) else None
+        # One such as 1/3 has lost its last digits in q.
+        fits = 0 < busy < 1 and np.allclose(q, busy_weights(busy, self.r), rtol=1e-9, atol=0)
+        return busy if fits else None
 
     @cached_property
     def weights(self) -> Floats:

@@ -71,3 +71,15 @@ def test_a_site_added_to_a_network_is_routed(service):
 
     assert (result["objective"], result["centers"]) == (2, ["b"])
     assert get(service.http, f"/v1/jobs/{second}/request")["distances"]["network"]["edges"]
+
+
+def test_an_r_that_was_left_out_follows_the_new_plan(service):
+    busy = {"q": None, "objective": "max_coverage", "target": 9, "busy_fraction": 0.5}
+    first, result = solved(service.http, TINY | busy | {"users": None, "p": 1})
+    assert result["objective"] == 0.5
+
+    # The first user reaches all three centers, and the second reaches two.
+    assert solved(service.http, {"based_on": first, "p": 3})[1]["objective"] == 0.8125
+    assert solved(service.http, {"based_on": first, "p": 3, "r": 1})[1]["objective"] == 0.5
+    plan = {"based_on": (None, first), "centers": (None, "north,east")}
+    assert service.http.post("/v1/evaluations", files=plan).json()["objective"] == 0.75

@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.extracts import position, valley
-from tests.jobs import ended, get, refused, submit
+from tests.extracts import position, slow_to_read, valley
+from tests.jobs import TINY, ended, get, refused, solves_tiny, submit
+from tests.stack import until
 
 PBF = valley().pbf()
 
@@ -46,6 +47,7 @@ def test_a_later_job_routes_a_new_site_and_keeps_the_drawing(service, solved):
     path = submit(service.http, question)
     assert ended(service.http, path)["status"] == "succeeded"
     assert get(service.http, f"{path}/result")["objective"] == 5
+    assert get(service.http, path)["reading"].endswith("The sites have been replaced since.")
     drawing = get(service.http, f"{path}/roads")
     assert drawing["credit"] == "© OpenStreetMap contributors"
     assert drawing["features"][0]["geometry"]["coordinates"] == [[[30, 0.1], [30.08993, 0.1]]]
@@ -71,3 +73,35 @@ def test_a_cut_extract_fails_its_job_as_bad_input(service):
 @pytest.mark.parametrize("fields", [{"p": "many"}, {"p": 1, "siren_factor": "fast"}])
 def test_bad_fields_are_refused_before_the_extract_is_stored(service, fields):
     refused(upload(service.http, **fields), 422)
+
+
+def test_a_maps_seconds_cannot_be_called_minutes(service, solved):
+    fields = {"based_on": (None, solved.rpartition("/")[2]), "input_unit": (None, "minutes")}
+    assert (
+        "map gives seconds" in refused(service.http.post("/v1/jobs", files=fields), 422)["detail"]
+    )
+
+
+def test_nothing_is_said_of_files_that_were_replaced(service, solved):
+    path = submit(service.http, TINY | {"based_on": solved.rpartition("/")[2], "unit": None})
+    assert ended(service.http, path)["reading"] is None
+    assert "warnings" not in get(service.http, f"{path}/request")
+
+
+def test_expected_coverage_counts_every_center_of_a_plan_on_a_map(service):
+    fields = {"objective": "max_coverage", "target": 20, "busy_fraction": 0.5}
+    result = upload(service.http, route="/v1/evaluations", centers="Mill,Top", **fields)
+    if result.status_code == 202:
+        result = service.http.get(f"{finished(service.http, result)[0]}/result")
+    assert result.json()["objective"] == 0.75
+
+
+def test_a_job_is_cancelled_while_its_extract_is_read(service):
+    path = upload(service.http, slow_to_read(), p=1).headers["Location"]
+    until(lambda: "progress" in [e["type"] for e in get(service.http, f"{path}/events")["events"]])
+
+    service.http.post(f"{path}/cancel")
+
+    job = ended(service.http, path)
+    assert (job["status"], job["reading"]) == ("cancelled", None)
+    solves_tiny(service.http)

@@ -152,6 +152,8 @@ def test_a_range_of_caps_shows_what_fairness_costs(run, where):
     listed = run("solve", *asked, "--max-disutility", "auto", "--json").json
     ends = [(each["max_disutility"], each["objective"]) for each in (listed[0], listed[-1])]
     assert ends == [(11, 0), (20, 0.9)]
+    busy = run("solve", *asked, "--busy-fraction", "0.5", "--max-disutility", "auto", "--json").json
+    assert [(each["max_disutility"], each["objective"]) for each in busy][-1] == (10, 0.45)
 
 
 def test_a_question_can_be_based_on_an_earlier_job(run, service):

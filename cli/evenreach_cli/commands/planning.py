@@ -1,6 +1,7 @@
 """solve, evaluate and example: questions that are answered while one waits."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import msgspec
 import typer
@@ -10,6 +11,7 @@ from evenreach.example import example_json
 from evenreach.formats import ReadOptions
 from evenreach.reports.formats import FORMATS
 from evenreach.results.document import Result
+from evenreach.schemas.rules import centers_that_count
 from evenreach_cli.answers import announce, collect, present, workplace
 from evenreach_cli.display.question import Question
 from evenreach_cli.display.sweep import show_sweep, sweep_csv
@@ -33,7 +35,6 @@ from evenreach_cli.workplace import Workplace
 
 # A range succeeds if any of its questions has a plan, and is infeasible only if every one is.
 _GOOD_NEWS_FIRST = (Exit.OK, Exit.NO_PLAN, Exit.INFEASIBLE)
-_ENDS = ({"objective": "minmax", "max_disutility": None}, {"max_disutility": None})
 
 
 @with_flag_groups
@@ -102,7 +103,12 @@ def _from_fairest_to_best(place: Workplace, given: Given, asked: Question) -> Sw
     if asked.objective not in ("max_coverage", "minsum"):
         message = "auto goes with the objectives max_coverage and minsum. Choose one of those."
         raise InputError(Fault("max_disutility", message))
-    fairest, best = _worst_cases(place.answer(given, _ENDS))
+    uncapped: dict[str, Any] = {"max_disutility": None}
+    least_worst = uncapped | {"objective": "minmax"}
+    if (busy := given.document.get("busy_fraction")) and asked.p and "r" not in given.document:
+        # Both ends must weigh the same centers, and only coverage has a default for r.
+        least_worst["r"] = centers_that_count(busy, asked.p, place.limits)
+    fairest, best = _worst_cases(place.answer(given, (least_worst, uncapped)))
     if fairest is None or best is None:
         message = (
             "The two ends of the range were not found: one of their plans leaves a user unserved, "

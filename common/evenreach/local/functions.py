@@ -21,7 +21,7 @@ from evenreach.reports.formats import FORMATS
 from evenreach.reports.origin import Origin, origin_of
 from evenreach.reports.study import Study
 from evenreach.results.document import Result
-from evenreach.schemas.based_on import rebase
+from evenreach.schemas.based_on import carried_reading, rebase
 from evenreach.schemas.distances import dump_distances
 from evenreach.schemas.request import dump_request, load_request
 
@@ -118,7 +118,7 @@ def _load(
                 "its service: ask through the Client."
             )
             raise InputError(Fault("based_on", message))
-        inputs.fields["based_on"], reading = True, origin.reading
+        inputs.fields["based_on"], reading = True, carried_reading(origin.reading, inputs.fields)
         rebased = partial(rebase, origin.request, limits=limits, kind=kind)
     found = assemble(inputs, kind, limits, rebased, bar.stage)
     bar.say(found.description)

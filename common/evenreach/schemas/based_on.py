@@ -26,9 +26,10 @@ def rebase(
     document = dump_request(earlier, distances=False)
     # Whoever waits for that webhook asked the earlier question, not this one.
     document.pop("callback_url", None)
-    if problem.busy_fraction is not None and given.keys() & {"r", "busy_fraction"}:
+    if "q" in document and problem.busy_fraction and given.keys() & {"r", "busy_fraction"}:
         del document["q"]
-        document |= {"busy_fraction": problem.busy_fraction, "r": problem.r}
+        if given.get("busy_fraction", problem.busy_fraction) is not None:
+            document |= {"busy_fraction": problem.busy_fraction, "r": problem.r}
     if kind == "solve":
         document.pop("centers", None)
     if kind != "simulation":
@@ -40,6 +41,9 @@ def rebase(
         # The earlier lists of required and forbidden sites have become the sites' statuses.
         if site.get("status") in given:
             del site["status"]
+    if given.get("users") is not None and given.get("distances") is not None:
+        # They were doubts about files of which no user or distance is left.
+        document.pop("warnings", None)
     document = without_superseded(document, given) | dict(given)
     document = {name: value for name, value in document.items() if value is not None}
     document.pop("based_on", None)
@@ -48,6 +52,15 @@ def rebase(
         distances = _for_new_places(problem, document, limits) if moved else None
         document["distances"] = built_distances(problem, distances)
     return document
+
+
+def carried_reading(reading: str | None, given: Mapping[str, Any]) -> str | None:
+    """What was read for the earlier job, as far as it still describes the new one."""
+    if reading is None or given.get("distances") is not None:
+        return None
+    replaced = " and ".join(role for role in ("sites", "users") if role in given)
+    remark = f"The {replaced} have been replaced since."
+    return f"{reading} {remark}" if replaced and remark not in reading else reading
 
 
 def built_distances(problem: Problem, distances: Distances | None = None) -> dict[str, Any]:

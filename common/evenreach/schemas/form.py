@@ -4,14 +4,14 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
 
 from marshmallow import ValidationError
 
 from evenreach.errors import MAX_FAULTS, Fault, InputError, name_some
 from evenreach.schemas.faults import field_name
 from evenreach.schemas.fields import Flag, Items, Number, quote, unknown_name
-from evenreach.schemas.limits import MAX_CENTERS
+from evenreach.schemas.limits import MAX_CENTERS, MAX_WARNINGS
 from evenreach.schemas.request import RequestSchema
 from evenreach.schemas.simulation_form import (
     SIMULATION_FIELDS,
@@ -27,6 +27,7 @@ from evenreach.schemas.site_lists import (
     read_count,
     split_list,
 )
+from evenreach.units import Unit
 
 Sites = list[dict[str, Any]]
 
@@ -76,6 +77,7 @@ def apply_fields(document: Mapping[str, Any], fields: Mapping[str, str]) -> dict
     document = with_simulation_fields(document, changes.pop("simulation", {}))
     if "input_unit" in given and isinstance(distances := document.get("distances"), Mapping):
         changes["distances"] = {**distances, "unit": given["input_unit"]}
+        changes |= _overruled_unit(document, distances.get("unit"), given["input_unit"])
     if given.keys() & SITE_OPTIONS.keys() and (sites := list_sites(document)):
         finder = SiteFinder(sites)
         changes["sites"] = sites
@@ -103,6 +105,19 @@ def without_superseded(document: Mapping[str, Any], changes: Mapping[str, Any]) 
     if objective in ("minmax", "lexicographic"):
         dropped.append("max_disutility")
     return {name: value for name, value in kept.items() if name not in dropped}
+
+
+def _overruled_unit(document: Mapping[str, Any], stated: object, unit: str) -> dict[str, Any]:
+    """A warning for those who meant `unit`: a router's 540 seconds would become 540 minutes."""
+    earlier = document.get("warnings") or []
+    if stated not in get_args(Unit) or stated == unit.lower() or not isinstance(earlier, list):
+        return {}
+    message = (
+        f"The input gives its distances in {stated}, but the same numbers are taken as "
+        f"{unit.lower()[:20]}, as --input-unit (field input_unit) says. To convert them, leave "
+        "that out and set --unit (field unit)."
+    )
+    return {"warnings": [{"code": "overruled_unit", "message": message}, *earlier][:MAX_WARNINGS]}
 
 
 def _without_lists(document: Mapping[str, Any], sites: Sites, finder: SiteFinder) -> dict[str, Any]:
@@ -149,6 +164,8 @@ def _set_zone_targets(
     targets = {}
     for item in split_list(text):
         zone, equals, number = (part.strip() for part in item.rpartition("="))
+        if not equals and name in changes:
+            raise ValidationError("Give one number for all users, and decimals with a point: 8.5.")
         if not equals:
             changes[name] = _read_number(number)
         elif fold(zone) in known:

@@ -63,7 +63,8 @@ def load_request(
 def check_fields(document: object, limits: Limits, *, kind: JobKind) -> dict[str, Any]:
     """The fields, each valid and all going together."""
     data = load_fields(document, limits)
-    data["r"] = data["r"] or default_r(data, limits)
+    data["counts_every_center"] = data["r"] is None and data["busy_fraction"] is not None
+    data["r"] = data["r"] or default_r(data, limits, evaluation=kind != "solve")
     roads = roads_of(data["distances"])
     timed_map = isinstance(roads, RoadMap) and roads.unit == "seconds"
     if data["unit"] is None and (data["speed"] or timed_map):
@@ -79,10 +80,13 @@ def dump_request(request: Request, *, distances: bool = True) -> dict[str, Any]:
     problem = request.problem
     site_schema, user_schema = SiteSchema(), UserSchema()
     unit = {"unit": problem.input_unit} if problem.input_unit else {}
+    # Written as q, the weights would not follow a change of p.
+    busy = problem.busy_fraction if problem.counts_every_center else None
     document = {
         "name": request.name,
         **{name: getattr(problem, name) for name in _PROBLEM_FIELDS},
-        "q": list(problem.given_q or problem.q),
+        "q": None if busy else list(problem.given_q or problem.q),
+        "busy_fraction": busy,
         "normalize_q": problem.given_q is not None or None,
         "standards": list(problem.standards) or None,
         "unit": problem.wanted_unit,
@@ -118,6 +122,7 @@ def _build_problem(data: Mapping[str, Any]) -> Problem:
         distances,
         q=q,
         given_q=given_q if data["normalize_q"] else None,
+        counts_every_center=data["counts_every_center"],
         input_unit=data["input_unit"],
         wanted_unit=data["unit"],
         **{name: data[name] for name in _PROBLEM_FIELDS},

@@ -5,7 +5,8 @@ from typing import Any
 
 from evenreach.distances import Matrix, Metric
 from evenreach.errors import Fault, name_some
-from evenreach.problem import busy_weights
+from evenreach.problem import busy_weights, roads_of
+from evenreach.roads import RoadMap
 from evenreach.schemas.limits import MAX_CENTERS, MIN_Q, Limits
 from evenreach.schemas.sizes import way_out
 from evenreach.units import Unit, is_length, is_time
@@ -20,11 +21,18 @@ def weights(data: Fields) -> tuple[float, ...]:
     return busy_weights(data["busy_fraction"], data["r"])
 
 
-def default_r(data: Fields, limits: Limits) -> int | None:
-    """Expected coverage counts every center, as far as the weights and the limit go."""
-    busy, count = data["busy_fraction"], data["p"] or len(data["centers"] or ())
+def default_r(data: Fields, limits: Limits, *, evaluation: bool) -> int | None:
+    busy, count = data["busy_fraction"], data["p"]
+    if evaluation:
+        today = sum(site.current for site in data["sites"] or ())
+        count = len(data["centers"] or ()) or today or count
     if busy in (None, 1) or data["objective"] != "max_coverage" or not count:
         return None
+    return centers_that_count(busy, count, limits)
+
+
+def centers_that_count(busy: float, count: int, limits: Limits) -> int:
+    """Expected coverage counts every center, as far as the weights and the limit go."""
     return sum(weight >= MIN_Q for weight in busy_weights(busy, min(count, limits.max_r)))
 
 
@@ -104,7 +112,13 @@ def _objective_faults(data: Fields, *, evaluation: bool) -> Iterator[Fault]:
 def _unit_faults(data: Fields) -> Iterator[Fault]:
     given: Unit | None = "km" if data["distances"] == Metric("haversine") else data["input_unit"]
     wanted, speed = data["unit"], data["speed"]
-    if given is None and (wanted or speed):
+    if isinstance(roads := roads_of(data["distances"]), RoadMap) and given != roads.unit:
+        message = (
+            f"This map gives {roads.unit}. Leave --input-unit (field input_unit) out, and ask for "
+            "another unit with --unit (field unit)."
+        )
+        yield Fault("distances.unit", message)
+    elif given is None and (wanted or speed):
         message = (
             f"To give the result in {wanted}, say what the distances are: seconds, minutes, hours, "
             "days, m, km or miles (--input-unit, field input_unit)."

@@ -101,3 +101,25 @@ def test_a_bad_field_is_named(fields, field, words):
 def test_a_malformed_document_is_left_for_validation_to_explain():
     with pytest.raises(InputError, match=r"sites\[0\]: Give an object"):
         sites(MATRIX | {"sites": [3]}, required="1")
+
+
+def test_a_unit_that_contradicts_the_inputs_own_is_warned_of():
+    timed = {"distances": MATRIX["distances"] | {"unit": "seconds"}, "p": 2}
+
+    def codes(document, unit):
+        problem = load_request(apply_fields(document, {"input_unit": unit})).problem
+        return [warning.code for warning in problem.warnings]
+
+    assert codes(timed, "minutes") == ["overruled_unit"]
+    assert codes(timed, "Seconds") == codes(MATRIX, "minutes") == []
+
+
+def test_decimal_commas_in_the_targets_of_zones_are_refused():
+    zoned = MATRIX | {"users": [{"id": "a", "zone": "urban"}, {"id": "b", "zone": "rural"}]}
+    with pytest.raises(InputError, match="with a point"):
+        apply_fields(zoned, {"target": "urban=8,5,rural=12,5"})
+
+
+def test_a_busy_fraction_with_many_digits_is_still_known():
+    request = load_request(MATRIX | {"busy_fraction": 1 / 7, "r": 2})
+    assert request.problem.busy_fraction == pytest.approx(1 / 7)
