@@ -12,8 +12,9 @@ from evenreach_worker.solver.model.total.standing import Standing
 from evenreach_worker.solver.model.total.trips import TripCosts
 from evenreach_worker.solver.search.total.walker import Walker
 
-# Temperatures, as shares of what a typical center saves.
-_HOT, _COLD = 0.025, 0.002
+# The last and first temperatures, as shares of what a typical center saves. Trips change smoothly
+# as a center moves, so they settle later than steps.
+_FOR_STEPS, _FOR_TRIPS = (0.002, 0.025), (0.0005, 0.015)
 _FIRST_STAGES, _MOST_STAGES, _SLOWING = 5, 5000, 1.6
 _SWEEPS_PER_STAGE = 4
 
@@ -34,6 +35,7 @@ class Cooling:
         if trips is not None:
             trips = (trips if steps is None else trips.unweighted()).among(usable)
         self._walker, self._hinted = (Walker(steps, trips, self._limits, seed) for _ in range(2))
+        self._range = _FOR_TRIPS if steps is None else _FOR_STEPS
         self._temperatures: list[float] = []
         self._hint: Floats | None = None
         self._offered = math.inf
@@ -78,7 +80,7 @@ class Cooling:
         if not self._temperatures:
             walker.start_from(self._limits.nearest_to(standing.counts))
             stages = min(_FIRST_STAGES * _SLOWING ** min(self._coolings, 50), _MOST_STAGES)
-            shares = np.geomspace(_COLD, _HOT, int(stages))
+            shares = np.geomspace(*self._range, int(stages))
             self._temperatures = [0.0, *(shares * walker.typical_loss).tolist()]
         walker.sweep(self._temperatures.pop(), _SWEEPS_PER_STAGE)
         self._coolings += not self._temperatures
