@@ -11,7 +11,7 @@ from evenreach.jobs.room import check_result_fits
 from evenreach.jobs.store import JobStore, NoSuchJobError, UnreadError
 from evenreach.model_size import check_model_fits
 from evenreach.options import JobKind, Request
-from evenreach.schemas.based_on import rebase
+from evenreach.schemas.based_on import carried_reading, rebase
 from evenreach.schemas.fields import JOB_ID, quote
 from evenreach.schemas.form import apply_fields
 from evenreach.schemas.request import load_request, parse_json
@@ -54,6 +54,7 @@ class Loader:
         document = parse_json(body, limits)
         if document.get("based_on") is not None:
             earlier, reading = self._earlier_job(document["based_on"])
+            reading = carried_reading(reading, document)
             document = rebase(earlier, document, limits, self.kind)
         return load_request(document, limits, kind=self.kind), reading
 

@@ -68,14 +68,21 @@ def test_only_routes_without_job_data_are_open(stack):
 def test_a_key_sees_only_its_own_jobs(stack, other):
     headers = {"Idempotency-Key": "shared"}
     path = solves_tiny(stack.http, submit(stack.http, headers=headers))
+    # Kept, so that it is not for having expired that the other key cannot find it.
+    assert stack.http.patch(path, json={"keep": True}).status_code == 200
 
-    for part in ("", "/events", "/result", "/request"):
+    for part in ("", "/events", "/result", "/request", "/roads"):
         refused(other.get(path + part), 404)
+    for route in ("/v1/jobs", "/v1/evaluations", "/v1/simulations"):
+        for id_ in (path.rpartition("/")[2], "0" * 32):
+            for body in ({"json": {"based_on": id_}}, {"files": {"based_on": (None, id_)}}):
+                assert "You have no job" in refused(other.post(route, **body), 422)["detail"]
     refused(other.post(f"{path}/cancel"), 404)
     refused(other.delete(path), 404)
     refused(other.patch(path, json={"keep": True}), 404)
     assert not any(job["id"] in path for job in get(other, "/v1/jobs")["jobs"])
     assert solves_tiny(other, submit(other, headers=headers)) != path
+    assert stack.http.delete(path).status_code == 204
     assert "secret-key" not in stack.program.text()
 
 
