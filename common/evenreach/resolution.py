@@ -50,7 +50,8 @@ def tolerance(values: ArrayLike, noise: float = 0.0) -> Floats:
 
 def at_most(problem: Problem, values: ArrayLike, limits: ArrayLike) -> Flags:
     """Which of these distances or disutilities are not above their limits."""
-    return np.asarray(values <= limits + tolerance(limits, coordinate_noise(problem)))
+    highest = np.asarray(limits) + tolerance(limits, coordinate_noise(problem))
+    return np.asarray(np.asarray(values) <= highest)
 
 
 def coordinate_noise(problem: Problem) -> float:

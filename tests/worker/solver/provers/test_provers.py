@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from tests.worker.solver.parts import finder_for, instance_of, poor_board
 
 PROVERS = {
     "maxsat": (MaxSatProver, 60),
+    "other maxsat": (partial(MaxSatProver, variant=1), 20),
     "ladder": (Ladder, 40),
     "branching": (lambda board, finder: BranchingProver(board, RowFinder(finder)), 50),
     "cbc": (lambda board, finder: MipProver(board, finder, math.inf), 20),

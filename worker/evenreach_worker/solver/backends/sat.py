@@ -10,8 +10,8 @@ from pysat.solvers import Solver
 
 from evenreach.numbers import Flags
 
-# Both count literals natively. Glucose is the faster once clauses have several rings.
-GLUCOSE, MINISAT = "gluecard4", "minicard"
+# All count literals natively. Glucose is the faster once clauses have several rings.
+ONE_RING_SOLVERS, SOLVERS = ("minicard", "gluecard4"), ("gluecard4", "gluecard3")
 
 
 class Formula:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evenreach.numbers import Flags, Ints
-from evenreach_worker.solver.backends.sat import GLUCOSE, MINISAT, AtMost, Formula
+from evenreach_worker.solver.backends.sat import ONE_RING_SOLVERS, SOLVERS, AtMost, Formula
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board, Question
@@ -27,7 +27,7 @@ class CoveringFormula:
     def __init__(self, finder: ClauseFinder, question: Question, variant: int = 0) -> None:
         self._neighbours, self._threshold = finder.neighbours, question.threshold
         instance = self._instance = finder.neighbours.instance
-        solver = GLUCOSE if (len(instance.q) > 1) != variant % 2 else MINISAT
+        solver = (SOLVERS if len(instance.q) > 1 else ONE_RING_SOLVERS)[variant % 2]
         self.formula = Formula(instance.slot_count, solver)
         self.cores = Cores(self.formula)
         self._used = np.zeros(instance.slot_count, np.bool_)
