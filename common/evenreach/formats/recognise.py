@@ -12,6 +12,7 @@ from evenreach.formats.options import PAIR_ROLES, PLACE_ROLES, flag
 from evenreach.formats.readers.content import Content, Grid, Places
 from evenreach.formats.readers.graphml import read_graphml
 from evenreach.formats.readers.matrix.doubts import ALL_DISTANCES
+from evenreach.formats.readers.matrix.evidence import Block, signs_against
 from evenreach.formats.readers.matrix.lookalikes import is_matrix, refuse_bare_places
 from evenreach.formats.readers.matrix.wide import read_matrix
 from evenreach.formats.readers.pairs.choice import choose_cost, choose_ends, find_pairs, named_ends
@@ -178,7 +179,7 @@ def _read_json(
     source: Source, text: bytes, roles: tuple[str, ...], given: set[str]
 ) -> Content | Features | dict[str, Any]:
     if re.match(rb"\s*\[\s*\[", text):
-        return Grid.unlabelled(source, "a JSON matrix", read_rows(source, text, "rows"))
+        return _read_json_rows(source, text)
     if re.match(rb"\s*\[", text):
         if not is_route_matrix(text):
             raise foreign.unknown_json(source, text)
@@ -193,6 +194,19 @@ def _read_json(
         source.found.kind = "router"
         return read_router_answer(source, members)
     return _read_request(source, text)
+
+
+def _read_json_rows(source: Source, text: bytes) -> Grid:
+    values = read_rows(source, text, "rows")
+    is_open = values.shape[1] == 2 and source.options.input_format != "matrix"
+    if is_open and signs_against(Block(values, no_route=source.no_route)):
+        raise source.question(
+            "Its pairs of numbers look like coordinates, not like distances. Save places as "
+            "GeoJSON, or as CSV with the columns lat and lon.",
+            ALL_DISTANCES,
+            is_last_resort=True,
+        )
+    return Grid.unlabelled(source, "a JSON matrix", values)
 
 
 def _read_table(table: Table, roles: tuple[str, ...], given: set[str]) -> Content:

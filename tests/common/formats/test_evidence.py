@@ -99,3 +99,98 @@ def test_columns_called_sites_can_still_be_the_users():
     assert "its columns are called sites" in reading(text).description
     assert ids(read(text, rows="sites").users) == ["Station 1", "Station 2"]
     assert ids(read(text, sites="id\nAlton\nBury\nEly\n").users) == ["Station 1", "Station 2"]
+
+
+def table(header, row, count=20):
+    rng = random.Random(5)
+    rows = (",".join(map(str, [town, *row(rng)])) for town in invented.words(rng, count))
+    return "\n".join([header, *rows]).strip()
+
+
+def census(rng):
+    size = rng.lognormvariate(7, 1)
+    return [round(size * rng.uniform(0.9, 1.1)) for _ in range(3)]
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "reason"),
+    [
+        ("Commune,Hommes,Femmes,Enfants", census, "grow together"),
+        ("GEO_ID,B01001_002E,B01001_003E,B01001_026E", census, "grow together"),
+        ("Ward,0-14,15-64,65+", lambda rng: rng.sample(range(20, 60), 3), "counts of people"),
+        ("site,u1,u2,u3,u4", lambda rng: rng.choices([0, 1], k=4), "yes and no"),
+        ("link,x1,y1,x2,y2", lambda rng: rng.sample(range(999), 4), "like coordinates"),
+        ("site,08:00,09:00,10:00", lambda rng: rng.sample(range(20, 60), 3), "years or dates"),
+        (
+            "tract," + ",".join(f"DP05_{n:04}E" for n in range(24)),
+            lambda rng: [rng.randint(1000, 9000) / (100 if n % 2 else 1) for n in range(24)],
+            "unrelated scales",
+        ),
+        (",x", lambda rng: [rng.randint(1, 99)], "only one column"),
+        (",Einsaetze", lambda rng: [rng.randint(1000, 9000)], "only one column"),
+        ("", lambda rng: [rng.randint(1000, 9000)], "only one column"),
+    ],
+)
+def test_counts_and_coordinates_are_no_distances(header, row, reason):
+    assert reason in refusal(table(header, row))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "roles"),
+    [
+        ((36, 42), (26, 44), "lat=Enlem,lon=Boylam"),
+        ((187e3, 213e3), (540e3, 563e3), "x=Enlem,y=Boylam"),
+    ],
+)
+def test_coordinates_that_span_a_country_are_offered(first, second, roles):
+    text = table(
+        "il,Enlem,Boylam", lambda rng: [round(rng.uniform(*ends), 4) for ends in (first, second)]
+    )
+    assert answered(text) == {"columns": roles}
+
+
+def test_a_json_list_of_coordinates_is_no_matrix():
+    points = [[18.74, 49.22], [18.92, 49.07], [18.79, 49.44]]
+    assert "look like coordinates" in refusal(points)
+    assert travel(read(points, input_format="matrix")) == points
+
+
+def test_flows_of_people_are_no_distances():
+    towns, flows = ("Alton", "Bury", "Ely"), [[900, 40, 7], [55, 610, 12], [9, 30, 240]]
+    rows = list(zip(towns, flows, strict=True))
+    wide = ",Alton,Bury,Ely\n" + "".join(f"{a},{x},{y},{z}\n" for a, (x, y, z) in rows)
+    pairs = (f"{a},{b},{n}\n" for a, row in rows for b, n in zip(towns, row, strict=True))
+    long = "origin,destination,Pendler\n" + "".join(pairs)
+    for text, kind in ((wide, "matrix"), (long, "long")):
+        assert "to themselves" in refusal(text)
+        assert travel(read(text, input_format=kind)) == flows
+
+
+def test_a_census_with_a_row_for_each_group_is_no_long_table():
+    rng = random.Random(5)
+    rows = (
+        f"{town},{group},{count}\n"
+        for town in invented.words(rng, 12)
+        for group, count in zip(("Man", "Vrouw", "Kind"), census(rng), strict=True)
+    )
+    assert "look like counts" in refusal("Gemeente,Groep,Inwoners\n" + "".join(rows))
+
+
+def test_a_weight_is_not_the_cost_beside_lengths_with_their_unit():
+    text = "Source,Target,Weight,Distancia\na,x,1,37 km\na,y,2,4 km\nb,x,1,5 km\nb,y,3,9 km\n"
+    assert "'Distancia', 'Weight' could each be the cost" in refusal(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,Alton\nNorth,4\nMill,7\nQuay,9\n",
+        ",Alton\nNorth,4\nMill,7\nQuay,9\n",
+        "site,alton,bury,ely\nNorth,4,30,12\nMill,27,3,3\nQuay,1,2,44\n",
+        "site,North Ward,South Ward,Del Mar\nNorth,4,9,5\nMill,7,2,6\nQuay,3,8,1\n",
+        "site,Area A,Area B,Airport\nNorth,4,9,5\nMill,7,2,6\nQuay,3,8,1\n",
+        ",A,B,C\nA,9999,4,5\nB,4,9999,3\nC,5,3,9999\n",
+    ],
+)
+def test_small_matrices_as_people_type_them(text):
+    assert len(read(text).sites) == 3

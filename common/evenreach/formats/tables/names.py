@@ -48,7 +48,7 @@ COST = _names(
 NOT_COST = _names(
     ".*(id|rank|index|speed|kph|mph|date|lat|lon|lng|latitude|longitude)|shape.*|reversecost"
     f"|(({_FROM}|{_TO})?[xy]\\d?)|destinat\\d|trips|flows?|count|passengers|volume|year|month"
-    "|key|lanes|width|oneway|capacity|"
+    "|commuters|workers|jobs|persons|visits|key|lanes|width|oneway|capacity|"
 )
 LATITUDE = _names(
     f"(lat|latitude|latitud|latitudine|breite|breitengrad|широта|纬度|緯度){_DEGREES}",
@@ -108,16 +108,24 @@ def is_among(name: str, *vocabularies: Vocabulary) -> bool:
 # Words that name what is known of a place, and hardly ever a place.
 _ATTRIBUTE_WORDS = frozenset(
     """
-    id fid oid no nr num number code zip zipcode postcode postal phone tel fax key index rank type
+    id fid oid no nr num number code zip zipcode postcode postal phone tel fax index rank type
     class category kind status level priority grade score rating value amount count total sum rate
     ratio share pct percent avg mean median min max year yr month day hour dow week weekday date
-    time duration age sex gender area size length height width elevation altitude density capacity
+    time duration age sex gender size length height width elevation altitude density capacity
     beds staff employees units floors households income price cost budget revenue built opened
-    population pop calls incidents visits patients speed distance minutes seconds km ward precinct
-    battalion jan feb mar apr jun jul aug sep oct nov dec
+    population pop calls incidents visits patients speed distance minutes seconds km persons males
+    females male female men women
     jahr monat tag stunde anzahl nummer flache hohe alter plz art typ annee mois jour heure nombre
     numero surface superficie ano mes dia hora cantidad codigo edad tipo anno mese giorno codice
     jaar maand aantal rok mesiac mesic pocet kod psc rozloha liczba
+    """.split()  # noqa: SIM905
+)
+# These do so only by themselves: North Ward, Key West and Del Mar are places.
+_ATTRIBUTES_ALONE = frozenset(
+    """
+    area ward precinct battalion key jan feb mar apr jun jul aug sep oct nov dec january february
+    april june july september october november december mon tue wed thu fri sat sun monday tuesday
+    wednesday thursday friday saturday sunday
     """.split()  # noqa: SIM905
 )
 
@@ -136,7 +144,11 @@ def shared_words(labels: Sequence[str]) -> set[str]:
 def attributes_among(labels: Sequence[str]) -> list[int]:
     """The labels that name attributes, by a word of their own."""
     telling = _ATTRIBUTE_WORDS - shared_words(labels)
-    return [n for n, label in enumerate(labels) if _words(label) & telling or "%" in label]
+    return [
+        n
+        for n, label in enumerate(labels)
+        if _words(label) & telling or "%" in label or simplify(label) in _ATTRIBUTES_ALONE
+    ]
 
 
 YES = frozenset(("1", "1.0", "true", "yes", "y", "t", "x"))

@@ -9,6 +9,7 @@ from evenreach.formats.readers.matrix.evidence import (
     coordinates_in,
     outside_series,
     signs_against,
+    span_a_country,
 )
 from evenreach.formats.source import Source
 
@@ -59,10 +60,12 @@ def _as_coordinates(block: Block, labels: list[str]) -> list[Answer]:
         said = " and ".join(f"{name_some([name])} is {role}" for role, name in roles.items())
         return Answer(said, {"columns": write_roles(roles)})
 
-    if pair := coordinates_in(block):
+    is_wide = span_a_country(block)
+    in_degrees = is_wide and all(each.values.max() <= 180 for each in block.profiles.values())
+    if pair := coordinates_in(block) or ((0, 1) if in_degrees else None):
         orders = (order for order in (pair, pair[::-1]) if block.profiles[order[0]].level <= 90)
         return [answer(lat=lat, lon=lon) for lat, lon in orders]
     grid = [n for n, each in block.profiles.items() if each.is_narrow and 20_000 < each.level < 2e7]
     if len(grid) == 2 and grid[1] == grid[0] + 1:
         return [answer(x=grid[0], y=grid[1])]
-    return [answer(x=0, y=1)] if block.column_labels is None and len(labels) == 2 else []
+    return [answer(x=0, y=1)] if is_wide or (not block.column_labels and len(labels) == 2) else []

@@ -15,6 +15,7 @@ from statistics import fmean, median
 
 import numpy as np
 
+from evenreach.formats.readers.matrix.counts import are_tallies, grow_together, peak_at_home
 from evenreach.formats.readers.matrix.labels import numbers_from_start, stem
 from evenreach.formats.readers.matrix.likeness import are_alike, obey_triangles, without_codes
 from evenreach.formats.tables import names
@@ -27,7 +28,11 @@ _MOST_ROWS = 200
 _MOST_COLUMNS = 60
 # Nobody numbers this many attributes, and among this many places one or two will be odd.
 _MANY_COLUMNS = 20
-_COUNTED = re.compile(r"(pop|population|age|income|year|calls|incidents)[\W_]*\d", re.I)
+_COUNTED = re.compile(r"(pop|population|age[ds]?|income|year|calls|incidents)[\W_]*\d", re.I)
+_CLOCK = re.compile(r"[012]?\d:[0134][05](:00)?")
+_BAND = re.compile(r"\d\d? ?(-|\u2013|to) ?\d\d?|\d\d ?\+")
+_AXIS = re.compile(r"([xy])_?\d?", re.I)
+_ABOVE_SITES = re.compile(r"|sites?|.*[/\\].*", re.I)
 _DATE = re.compile(r"\d{4}[-/]\d\d?([-/]\d\d?)?([ T].*)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}( .*)?")
 
 
@@ -49,6 +54,7 @@ class Block:
     row_labels: list[str] | None = None
     text_columns: int = 0
     no_route: float = field(default=float("nan"))
+    corner: str = ""
 
     @cached_property
     def sample(self) -> Floats:
@@ -75,13 +81,26 @@ class Block:
 
 def signs_against(block: Block) -> list[Sign]:
     """The signs that the block is no matrix, strongest first, if together they raise doubt."""
-    if len(block.values) < 2 or not block.profiles or _joins_places_to_themselves(block):
+    if len(block.values) < 2 or not block.values.size:
+        return []
+    if peak_at_home(block.values, block.row_labels or (), block.column_labels or ()):
+        return [Sign(_DECISIVE, "its largest numbers join places to themselves, as flows do")]
+    if _joins_places_to_themselves(block):
+        return []
+    # Not the sample, which takes a largest value that recurs for a code.
+    if are_tallies(block.values[:: block.step, :_MOST_COLUMNS]):
+        return [Sign(_DECISIVE, "it holds small counts, or yes and no")]
+    if not block.profiles:
         return []
     signs = list(_in_labels(block))
+    if grow_together(block.sample):
+        signs.append(Sign(_DECISIVE, "its columns grow together, as counts of people or calls do"))
     if block.values.shape[1] < _MANY_COLUMNS or (block.column_labels and not block.is_series):
         odd = list(_in_columns(block))
         signs += [sign for sign in odd if 15 * len(sign.columns) >= len(block.profiles)]
         signs += _between_columns(block)
+    else:
+        signs += (sign for sign in _between_columns(block) if sign.weight == _DECISIVE)
     needed = _DECISIVE if block.is_series else _STRONG
     doubted = sum(sign.weight for sign in signs) >= needed
     return sorted(signs, key=lambda sign: -sign.weight) if doubted else []
@@ -94,6 +113,18 @@ def coordinates_in(block: Block) -> tuple[int, int] | None:
         if second == first + 1 and max(near[first].level, near[second].level) > 4:
             return first, second
     return None
+
+
+def span_a_country(block: Block) -> bool:
+    """Two columns of decimals, and among many rows none that is near either: lat and lon."""
+    if block.values.shape[1] != 2 or len(block.profiles) != 2 or len(block.sample) < 8:
+        return False
+    low, high = sorted((each.values for each in block.profiles.values()), key=np.min)
+    times = 4 if low.max() < high.min() else 2
+    return all(
+        each.values.max() < times * each.values.min() and each.share_with_decimals > 0.8
+        for each in block.profiles.values()
+    )
 
 
 def _joins_places_to_themselves(block: Block) -> bool:
@@ -112,11 +143,15 @@ def _in_labels(block: Block) -> Iterator[Sign]:
     labels, rows = (block.column_labels or [])[:_MOST_COLUMNS], (block.row_labels or [])[:60]
     if _are_periods(labels) and not any(stem(row) == stem(labels[0]) for row in rows):
         yield Sign(_DECISIVE, "its columns are labelled like years or dates")
+    if block.values.shape[1] == 1 and len(block.values) > 2 and rows and not _is_one_user(block):
+        yield Sign(_DECISIVE, "it has only one column of numbers")
     if block.is_series:
-        if all(_COUNTED.match(label) for label in labels):
+        are_bands = all(map(_BAND.fullmatch, labels)) and labels[-1].endswith("+")
+        if are_bands or all(map(_COUNTED.match, labels)):
             yield Sign(_DECISIVE, "its columns are named like counts of people or calls")
-        elif len(labels) == 1 < len(rows) - 1 and not re.fullmatch(r"\D{0,20}\d*", labels[0]):
-            yield Sign(_DECISIVE, "it has only one column of numbers")
+        axes = [_AXIS.fullmatch(label) for label in labels]
+        if len({axis[1].lower() for axis in axes if axis}) == 2 and all(axes):
+            yield Sign(_DECISIVE, "its columns are named like coordinates")
         return
     if block.text_columns > 1:
         weight = _STRONG if block.text_columns >= block.values.shape[1] else _WEAK
@@ -125,7 +160,7 @@ def _in_labels(block: Block) -> Iterator[Sign]:
         yield Sign(_STRONG, "its rows are labelled with dates")
     if not labels:
         return
-    if len(labels) == 1 and len(block.values) > 2:
+    if len(labels) == 1 and len(block.values) > 2 and not rows:
         yield Sign(_STRONG, "it has only one column of numbers")
     stems = Counter(map(stem, labels))
     if attributes := [n for n in names.attributes_among(labels) if stems[stem(labels[n])] < 2]:
@@ -133,13 +168,21 @@ def _in_labels(block: Block) -> Iterator[Sign]:
         if share > 0.1:
             weight = _STRONG if share > 0.3 and (len(attributes) > 1 or share >= 0.5) else _WEAK
             yield Sign(weight, "named like an attribute, not like a place", tuple(attributes))
-    written_as_fields = all(map(str.islower, labels)) and not names.shared_words(labels)
-    if written_as_fields and rows and all(row[:1].isupper() for row in rows):
-        yield Sign(_WEAK, "its headers are written like the names of fields")
+
+
+def _is_one_user(block: Block) -> bool:
+    """A list with one number a place is far more common, so all must speak for the matrix."""
+    (label,) = block.column_labels or [""]
+    if block.text_columns or _AXIS.fullmatch(label) or re.search(r"\D(19|20)\d\d$", label):
+        return False
+    if block.is_series:
+        return bool(re.fullmatch(r"\D{0,20}\d*", label))
+    is_place = label == "" or (label[0].isupper() and _ABOVE_SITES.fullmatch(block.corner))
+    return bool(is_place) and len(block.values) <= 30 and block.profiles[0].level < 1000
 
 
 def _are_periods(labels: list[str]) -> bool:
-    if len(labels) > 1 and all(map(_DATE.fullmatch, labels)):
+    if len(labels) > 1 and all(_DATE.fullmatch(each) or _CLOCK.fullmatch(each) for each in labels):
         return True
     found = [re.fullmatch(r"\D*(19\d\d|20[0-3]\d)\D*", label) for label in labels]
     years = [int(year[1]) for year in found if year]
@@ -192,6 +235,8 @@ def _between_columns(block: Block) -> Iterator[Sign]:
     # Among a few rows, two of many columns can be this narrow by chance.
     if (pair := coordinates_in(block)) and block.values.shape[1] <= min(len(block.sample), 8):
         yield Sign(_DECISIVE, "like coordinates", pair)
+    elif span_a_country(block):
+        yield Sign(_STRONG, "like coordinates", (0, 1))
     levels = [each.level for each in profiles.values() if each.level]
     apart = max(levels) / min(levels) if levels else 1
     are_narrow = all(each.is_narrow for each in profiles.values())

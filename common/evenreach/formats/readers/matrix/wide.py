@@ -91,7 +91,8 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
         )
     take_weights(grid)
     texts = sum(not names.is_among((header or [])[n], names.DETAILS) for n in details)
-    grid.doubt = doubt_about(source, _block(grid, texts), layout.left + columns[0] + 1)
+    block = _block(grid, texts, header[0] if header else "")
+    grid.doubt = doubt_about(source, block, layout.left + columns[0] + 1)
     if grid.doubt and not expect_ids:
         raise grid.doubt
     _show(grid, layout, data, columns, details)
@@ -99,7 +100,7 @@ def read_matrix(table: Table, *, expect_ids: bool) -> Grid:
     return grid
 
 
-def _block(grid: Grid, text_columns: int) -> Block:
+def _block(grid: Grid, text_columns: int, corner: str) -> Block:
     """Without one column of demand or totals, of which `check_margins` asks more to the point."""
     values, labels = grid.values, grid.columns.ids
     margin = find_margin(grid)
@@ -107,7 +108,7 @@ def _block(grid: Grid, text_columns: int) -> Block:
         # Only the first columns are looked at, so there is no need to copy the rest.
         kept = [n for n, label in enumerate(labels[:100]) if label != margin[1]]
         values, labels = values[:, kept], [labels[n] for n in kept]
-    return Block(values, labels, grid.rows.ids, text_columns, grid.source.no_route)
+    return Block(values, labels, grid.rows.ids, text_columns, grid.source.no_route, corner)
 
 
 def _first_rows(

@@ -138,7 +138,9 @@ def choose_cost(records: Records, ends: Sequence[int]) -> int:
     else:
         costs = unknown or [n for n in records.matching("weight") if n in free]
         costs = costs or [n for n in records.matching("shape_length") if n in free]
-        costs = costs or [n for n in records.find_all(names.COST) if n in free]
+        worded = [n for n in records.find_all(names.COST) if n in free and not unknown]
+        # '37 km' is more likely the cost than a weight beside it, though it needs mending.
+        costs = [n for n in worded if not costs or records.sample(n)[0][0].isdigit()] + costs
     if len(costs) != 1:
         doubt = f"The columns {records.listed(costs)} could each" if costs else "No column seems to"
         offered = costs or [n for n in free if records.is_numeric(n)]

@@ -5,6 +5,7 @@ import numpy as np
 from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.content import Grid, Places
+from evenreach.formats.readers.matrix.counts import grow_together, peak_at_home
 from evenreach.formats.readers.pairs.arcgis import names_of_ends
 from evenreach.formats.readers.pairs.choice import QNEAT3_PARTS
 from evenreach.formats.readers.pairs.columns import Ends, Pairs
@@ -14,6 +15,8 @@ from evenreach.formats.tables import names
 from evenreach.formats.tables.records import Records
 from evenreach.numbers import Floats
 from evenreach.schemas.limits import MAX_NAME_LENGTH
+
+_PROBED = 100
 
 
 def extra_columns(records: Records, taken: list[int]) -> list[int]:
@@ -42,6 +45,7 @@ def read_long_table(pairs: Pairs) -> Grid:
             f"these are roads, set {flag('input_format', 'edges')}.",
             pairs.where(row),
         )
+    _check_not_counts(pairs, values, rows, columns)
     pairs.note_columns()
     sides = Places(source, len(rows), rows), Places(source, len(columns), columns)
     if rows is origins.ids and (called := names_of_ends(pairs)):
@@ -69,6 +73,22 @@ def _check_choice(pairs: Pairs) -> None:
             f"Each id in {pairs.records.title(ends[1].column)} comes only once, as in a log of "
             "trips. A plan needs the trips from every site that could serve a user.",
             Answer("no other trips are possible", {"input_format": "long"}),
+            is_last_resort=True,
+        )
+
+
+def _check_not_counts(pairs: Pairs, values: Floats, rows: list[str], columns: list[str]) -> None:
+    """A census, or a table of commuters, has two ids and a number in each row too."""
+    source = pairs.records.source
+    if source.options.input_format == "long" or pairs.records.find_all(names.COST):
+        return
+    corner = values[:_PROBED, :_PROBED]
+    if peak_at_home(values, rows, columns) or grow_together(corner) or grow_together(corner.T):
+        raise source.question(
+            "Its numbers look like counts of people or calls: they grow together from place to "
+            "place, or are largest where places are joined to themselves. A plan needs times or "
+            "distances.",
+            Answer("these are times or distances", {"input_format": "long"}),
             is_last_resort=True,
         )
 

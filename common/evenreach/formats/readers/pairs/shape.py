@@ -1,5 +1,6 @@
 """Finds the two ends of pairs or edges by how their ids repeat, whatever the columns are called."""
 
+import re
 from dataclasses import dataclass
 from itertools import combinations, islice, pairwise
 
@@ -64,8 +65,7 @@ def find_shape(records: Records) -> Shape | None:
     columns = {
         n: ids
         for n, ids in columns.items()
-        if len(ids) == len(rows)
-        and not (n in numeric and names.is_among(records.header[n], names.COST))
+        if len(ids) == len(rows) and not (n in numeric and _is_measured(records.header[n]))
     }
     # A row number is no end, except along a single road, where the next column counts too.
     if numbers_from_start(columns.get(0, []), 4) and not counts_up(columns.get(1, []), 4):
@@ -80,6 +80,11 @@ def find_shape(records: Records) -> Shape | None:
             if kind == "edges" and b == a + 1 <= 3 and _are_roads(records, first, second, costs):
                 return Shape(records, a, b, kind)
     return None
+
+
+def _is_measured(name: str) -> bool:
+    """By its name, or by a unit in brackets."""
+    return any(names.is_among(part, names.COST) for part in (name, *re.findall(r"\((.*?)\)", name)))
 
 
 def _as_ids(cells: list[str]) -> list[str] | None:
