@@ -73,8 +73,8 @@ class Draft:
     def check_without_reading(self) -> None:
         """Raise InputError for those faults of the fields that show without the extract."""
         read_vehicle(self.read_options, None)
-        fields = {name: text for name, text in self.fields.items() if name not in SITE_OPTIONS}
-        fields.pop("hospitals", None)
+        naming_places = {*SITE_OPTIONS, "hospitals", "simulation.hospitals"}
+        fields = {name: text for name, text in self.fields.items() if name not in naming_places}
         if "calls" in self.uploads:
             fields.setdefault("calls_per_hour", "1")
         if "=" in fields.get("target", ""):

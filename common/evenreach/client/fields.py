@@ -82,6 +82,7 @@ class ReadFields(TypedDict, total=False):
     destination_column: str | None
     cost_column: str | None
     weight_column: str | None
+    blank_weight: float | str | None
     target_column: str | None
     zone_column: str | None
     delay_column: str | None

@@ -48,6 +48,7 @@ class ReadOptions:
     destination_column: str | None = _option("The column of destinations.")
     cost_column: str | None = _option("The column of costs; for a router, duration or distance.")
     weight_column: str | None = _option("The column of the users' weights, or none.")
+    blank_weight: str | None = _option("The weight of a place whose cell for it is empty.")
     target_column: str | None = _option("The column of the users' own targets, or none.")
     zone_column: str | None = _option("The column of the users' zones, or none.")
     delay_column: str | None = _option("The column of the sites' delays.")
@@ -116,6 +117,8 @@ class ReadOptions:
             float(self.no_route or 0)
         except ValueError:
             raise InputError(Fault("no_route", "Give a number, such as -1 or 9999.")) from None
+        if self.blank_weight and not re.fullmatch(r"\d{1,12}(\.\d+)?", self.blank_weight):
+            raise InputError(Fault("blank_weight", "Give a number of 0 or more, such as 1."))
         if self.crs and not re.fullmatch(r"([A-Za-z]{3,6} ?:+ ?)?\d{4,6}", self.crs):
             raise InputError(Fault("crs", "Give the system's code, such as EPSG:27700."))
         for part in ("sites", "users", "nodes"):

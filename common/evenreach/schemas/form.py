@@ -17,6 +17,7 @@ from evenreach.schemas.simulation_form import (
     SIMULATION_FIELDS,
     SIMULATION_NUMBERS,
     find_hospitals,
+    read_simulation,
     with_simulation_fields,
 )
 from evenreach.schemas.site_lists import (
@@ -49,6 +50,8 @@ FORM_FIELDS: dict[str, str] = {
     **SITE_OPTIONS,
     **SIMULATION_FIELDS,
 }
+_PATHS = {f"simulation.{name}": name for name in SIMULATION_FIELDS}
+_PATHS["distances.unit"] = "input_unit"
 _NO_ZONES = "Give the users a `zone`, or name its column with --zone-column (field zone_column)."
 _FLAG_WORDS = {
     **dict.fromkeys(("true", "yes", "on", "1"), True),
@@ -58,6 +61,7 @@ _FLAG_WORDS = {
 
 def apply_fields(document: Mapping[str, Any], fields: Mapping[str, str]) -> dict[str, Any]:
     """A new document in which the fields win over what it had. Blank fields are passed over."""
+    document, fields = _as_json_names_them(document, fields)
     unknown = islice((name for name in fields if name not in FORM_FIELDS), MAX_FAULTS)
     faults = [Fault(field_name(name), unknown_name(name, FORM_FIELDS)) for name in unknown]
     given = {name: text for name in FORM_FIELDS if (text := fields.get(name, "").strip())}
@@ -105,6 +109,16 @@ def without_superseded(document: Mapping[str, Any], changes: Mapping[str, Any]) 
     if objective in ("minmax", "lexicographic"):
         dropped.append("max_disutility")
     return {name: value for name, value in kept.items() if name not in dropped}
+
+
+def _as_json_names_them(
+    document: Mapping[str, Any], fields: Mapping[str, str]
+) -> tuple[Mapping[str, Any], dict[str, str]]:
+    """A form may also name a nested field by its path, or give `simulation` whole, as JSON."""
+    plain = {_PATHS.get(name, name): text for name, text in fields.items()}
+    if text := plain.pop("simulation", "").strip():
+        document = with_simulation_fields(document, read_simulation(text))
+    return document, plain
 
 
 def _overruled_unit(document: Mapping[str, Any], stated: object, unit: str) -> dict[str, Any]:

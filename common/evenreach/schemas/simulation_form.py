@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
 from marshmallow import ValidationError
 
+from evenreach.errors import Fault, InputError
 from evenreach.schemas.fields import quote
 from evenreach.schemas.simulation import SimulationSchema
 from evenreach.schemas.site_lists import SiteFinder, split_list
@@ -37,6 +39,17 @@ def with_simulation_fields(
         dropped.append("transport_share")
     kept = {name: value for name, value in earlier.items() if name not in dropped}
     return {**document, "simulation": kept | dict(changes)}
+
+
+def read_simulation(text: str) -> dict[str, Any]:
+    """The fields of a JSON object. They are checked later, with the rest of the request."""
+    try:
+        fields = msgspec.json.decode(text, type=dict[str, Any])
+        msgspec.convert(fields.get("calls", []), list[dict[str, Any]])
+    except (msgspec.MsgspecError, UnicodeError, RecursionError):
+        message = 'Give a JSON object such as {"calls_per_hour": 2}, or each field by itself.'
+        raise InputError(Fault("simulation", message)) from None
+    return fields
 
 
 def find_hospitals(document: Mapping[str, Any], text: str) -> list[str]:

@@ -220,3 +220,18 @@ def test_a_hospital_is_never_left_out():
     message = refusal(read, "Hospital\n102\n999\n", "hospitals", drop_unmatched=True)
     assert "line 3" in message
     assert "'999'" in message
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "doubt"),
+    [
+        ("transported", "yes", "'transported' but no handover"),
+        ("transported,handover", "yes,", "but no handover"),
+        ("handover", "0", "a handover of 0"),
+        ("transported,handover", "no,0", None),
+        ("transported,handover", "yes,0", None),
+    ],
+)
+def test_transports_that_may_be_misread_are_warned_of(columns, cells, doubt):
+    warnings = read(f"minute,user,{columns}\n1,2,{cells}\n").warnings
+    assert [doubt in warning.message for warning in warnings] == [True] * bool(doubt)

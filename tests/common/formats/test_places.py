@@ -143,3 +143,14 @@ def test_geojson_without_a_position():
     assert "feature 2: '8' has no coordinates" in refusal(collection(point(18, 49), None))
     several = {"type": "MultiPoint", "coordinates": [[18, 49], [19, 50]]}
     assert "feature 1: Its geometry is not one point" in refusal(collection(several))
+
+
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_a_blank_weight_is_asked_about_and_the_other_weights_are_kept(blank):
+    text = f"{TOWNS}te,Terchová,49.257,19.03,{blank}\n"
+    message = refusal(text)
+    assert "line 4, column 'population': There is no weight for 1 of its 3 places" in message
+    assert "--blank-weight 1" in message
+    assert read(text, blank_weight="0.5").weights.tolist() == [81000, 53000, 0.5]
+    assert "had no weight, and got 0." in reading(text, blank_weight="0").description
+    assert "0 or more" in refusal(text, blank_weight="-1")

@@ -123,3 +123,13 @@ def test_decimal_commas_in_the_targets_of_zones_are_refused():
 def test_a_busy_fraction_with_many_digits_is_still_known():
     request = load_request(MATRIX | {"busy_fraction": 1 / 7, "r": 2})
     assert request.problem.busy_fraction == pytest.approx(1 / 7)
+
+
+def test_nested_fields_can_be_given_by_their_path_or_as_json():
+    fields = {"simulation": '{"calls_per_hour": 2, "days": 9}', "simulation.days": "3"}
+    changed = apply_fields(MATRIX, fields | {"distances.unit": "minutes"})
+    assert changed["simulation"] == {"calls_per_hour": 2, "days": 3}
+    assert changed["distances"]["unit"] == "minutes"
+    for text in ("2", "{", '{"calls": 5}', '{"calls": [5]}'):
+        with pytest.raises(InputError, match="JSON object"):
+            apply_fields(MATRIX, {"simulation": text})

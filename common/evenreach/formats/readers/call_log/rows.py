@@ -56,9 +56,8 @@ def read_calls(records: Records, gazetteer: Gazetteer, crs: str | None) -> list[
         if column is not None:
             records.source.note(f"took {name} from {records.title(column)}.")
             fields[name] = _read_durations(records, column, cells[column], lines)
-    if transported is not None and "handover_minutes" in fields:
-        stays = [cell.strip().lower() in names.NO for cell in cells[transported]]
-        fields["handover_minutes"][stays] = np.nan
+    handovers = fields.get("handover_minutes", np.full(len(lines), np.nan))
+    _settle_transports(records, handovers, transported, cells)
     calls: list[dict[str, Any]] = [{"user": gazetteer.users[user].id} for user in users[users >= 0]]
     for name, values in fields.items():
         for call, value in zip(calls, values[users >= 0].tolist(), strict=True):
@@ -89,6 +88,28 @@ def find_list(table: Table, gazetteer: Gazetteer) -> Records | None:
     line, (first, *_) = table.head[0]
     is_headed = len(table.head) > 1 and gazetteer.by_label([first])[0] < 0 and not first.isdigit()
     return Records(table, [first], line) if is_headed else Records(table, ["hospital"], 0)
+
+
+def _settle_transports(
+    records: Records, handovers: Floats, column: int | None, cells: Cells
+) -> None:
+    """A call is transported if it has a handover. Warns where the log may mean otherwise."""
+    if column is None:
+        count = int((handovers == 0).sum())
+        doubt = (
+            "a handover of 0, and are taken to a hospital. If they were not, leave those cells "
+            "empty, or add a column `transported`."
+        )
+    else:
+        words = [cell.strip().lower() for cell in cells[column]]
+        handovers[[word in names.NO for word in words]] = np.nan
+        count = int(np.isnan(handovers[[word in names.YES for word in words]]).sum())
+        doubt = (
+            f"a yes in {records.title(column)} but no handover time, so that yes is not used. Give "
+            "each its minutes in a column `handover_minutes`."
+        )
+    if count:
+        records.source.warn("doubtful_transport", f"{count:,} of its calls have {doubt}")
 
 
 def _axes(records: Records, gazetteer: Gazetteer) -> dict[str, int]:

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from evenreach.formats.findings import Answer
 from evenreach.formats.options import flag
 from evenreach.formats.readers.places.roles import Columns
-from evenreach.formats.source import quote
+from evenreach.formats.source import Source, quote
 from evenreach.formats.tables import names
 from evenreach.formats.tables.cells import Kind, Locate, as_number, clean, is_missing
 from evenreach.formats.tables.locations import plain_degrees, split_locations
@@ -72,6 +73,9 @@ def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> d
             records.source.note(f"{records.title(column)} is too large to count vehicles: unused.")
             del numbers["max_centers"]
 
+    if "weight" in numbers:
+        _fill_blank_weights(records.source, numbers["weight"], where["weight"])
+
     values: dict[str, list[Any]] = {}
     for field, found in numbers.items():
         wrong, wanted = _check(field, found)
@@ -90,6 +94,24 @@ def read_fields(columns: Columns, cells: dict[int, list[str]], lines: Ints) -> d
         values["zone"] = [spelled.setdefault(zone.casefold(), zone) or None for zone in zones]
     _add_statuses(records, texts, where, values)
     return values
+
+
+def _fill_blank_weights(source: Source, weights: Floats, locate: Locate) -> None:
+    """Only the user knows whether a blank is a hamlet or a city that nobody has counted."""
+    blanks = np.flatnonzero(np.isnan(weights)).tolist()
+    if not blanks:
+        return
+    lacking = f"{len(blanks):,} of its {len(weights):,} places"
+    if (weight := source.options.blank_weight) is None:
+        raise source.question(
+            f"There is no weight for {lacking}. Fill in the cells, or say what they weigh in means "
+            "and shares; the worst case counts every place in full.",
+            Answer("hardly anyone lives there", {"blank_weight": "1"}),
+            Answer("all users weigh the same", {"weight_column": "none"}),
+            where=locate(blanks[0]),
+        )
+    weights[blanks] = float(weight)
+    source.note(f"{lacking} had no weight, and got {weight}.")
 
 
 def _flag_as_count(cell: str) -> str:
