@@ -32,14 +32,16 @@ SEARCH = Turns()
 MAXSAT = Turns(late=0.012)
 MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
-LP_BISECTION = Turns(late=0.04)
+LP_BISECTION = Turns(late=0.08)
 LADDER = Turns(price=4, late=1)
 # Both take long to set up, and a proof by MaxSAT often comes before that.
 BRANCHING, ANNEALING = Turns(late=0.3), Turns(price=0.5, late=0.2)
 # With this many times r centers, branching pays the same for a second as MaxSAT.
 FAIR_AREAS, LEAST_BRANCHING_PRICE = 4, 0.4
+# Its areas and its first LP are paid for beforehand.
+BRANCHING_SETUP = 0.1
 # The first lane searches already.
-OTHER_SEARCH, OTHER_MAXSAT = Turns(price=2), Turns(late=0.03)
+OTHER_SEARCH, OTHER_MAXSAT = Turns(price=1.25), Turns(late=0.03)
 # Most small problems are solved in less time than it takes to start more processes.
 SECONDS_ALONE = 0.05
 

@@ -35,7 +35,7 @@ class BranchingProver:
         if board.instance.slot_count > _MOST_SLOTS or centers > _MOST_CENTERS or r == 1:
             return math.inf
         price = max((centers / r / schedule.FAIR_AREAS) ** 3, schedule.LEAST_BRANCHING_PRICE)
-        return self._seconds * price
+        return (schedule.BRANCHING_SETUP + self._seconds) * price
 
     def step(self) -> None:
         board, tree = self._board, self._tree
