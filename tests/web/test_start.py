@@ -48,7 +48,7 @@ def test_the_fewest_vehicles_for_90_percent_in_9_minutes_then_urban_8_and_rural_
     visit.press("Find the fewest vehicles")
     visit.expect_answer(
         "Proven best",
-        "2 vehicles reach 90% of people within 9 min. On these sites, no plan does it with fewer.",
+        "2 vehicles reach 90% of demand within 9 min. On these sites, no plan does it with fewer.",
     )
     expect(visit.row("#zones", "rural").nth(1)).to_have_text("50.0%")
 
@@ -56,7 +56,7 @@ def test_the_fewest_vehicles_for_90_percent_in_9_minutes_then_urban_8_and_rural_
     page.get_by_label("Target in rural").fill("15")
     visit.field("Share to reach in time").fill("95")
     visit.press("Find the fewest vehicles")
-    visit.expect_answer("Proven best", begins("2 vehicles reach 95% of people within their target"))
+    visit.expect_answer("Proven best", begins("2 vehicles reach 95% of demand within their target"))
     expect(visit.row("#zones", "rural").nth(1)).to_have_text("80.0%")
     assert [user["target"] for user in visit.request()["users"]] == [8, 15, 8, 15, 15]
 

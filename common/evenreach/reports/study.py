@@ -57,6 +57,17 @@ class Study:
         before = comparison.before
         return self._service(before.centers, before.summary, before.disutilities, before.nearest)
 
+    @property
+    def compares_trips(self) -> bool:
+        """With fewer than r centers, a plan has no disutilities to set beside the other's."""
+        if self.plan is None or self.today is None or not len(self.today.nearest):
+            return False
+        return min(len(self.plan.centers), len(self.today.centers)) < self.problem.r
+
+    def compared(self, service: Service) -> Floats:
+        """The figures by which users gain or lose."""
+        return service.nearest if self.compares_trips else service.disutilities
+
     def _service(
         self,
         centers: list[str],

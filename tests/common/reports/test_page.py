@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from evenreach.reports.content.plan import worst_first
 from evenreach.reports.study import Study
 from tests.common.reports.studies import VALLEY, page, scored, solved, text_of, workbook
 
@@ -156,3 +157,12 @@ def test_a_place_that_is_out_of_reach_before_and_after_has_not_changed():
     text = text_of(page(scored(centers="mq", sites=sites, distances=roads, q=[1, 1])))
     assert "Worst travel time of the nearest vehicle|out of reach|out of reach|–" in text
     assert "No change|3|1,000|100 %" in text
+
+
+def test_a_fleet_too_small_for_the_backup_is_compared_by_its_nearest_vehicle():
+    study = scored(centers=["t"], p=None, objective="max_coverage", q=[0.5, 0.25])
+    text = text_of(page(study))
+    assert "No change|1|300|30.0 %" in text
+    assert "Worse served|2|700|70.0 %" in text
+    assert "Better and worse are by the travel time of the nearest vehicle." in text
+    assert worst_first(study.plan).tolist() == [2, 0, 1]

@@ -82,6 +82,8 @@ def _totals(study: Study, run: SimulationResult, words: Words) -> Table:
     before = {name: value for _, name, _, value in _lines(today, words)} if today else {}
     rows: list[Row] = []
     for label, name, kind, value in _lines(run, words):
+        if value is None and before.get(name) is None:
+            continue
         row: list[Cell] = [label, Figure(value, kind), _between(run.intervals.get(name), kind)]
         if today:
             step: Kind = "points" if kind == "share" else kind
@@ -112,7 +114,7 @@ def _between(ends: Interval | None, kind: Kind, signed: bool = False) -> Figure:
 
 
 def _zones(run: SimulationResult, words: Words) -> Iterator[Table]:
-    if zones := run.zones:
+    if (zones := run.zones) and not run.overloaded:
         in_time = figures((zone.within_target for zone in zones), "share")
         yield table_of(
             {

@@ -15,7 +15,7 @@ _LISTED = 10
 
 
 def gainers_and_losers(study: Study, today: Service, plan: Service) -> tuple[Flags, Flags]:
-    before, after = today.disutilities, plan.disutilities
+    before, after = study.compared(today), study.compared(plan)
     return ~at_most(study.problem, before, after), ~at_most(study.problem, after, before)
 
 
@@ -24,7 +24,8 @@ def changes(study: Study, plan: Service, words: Words) -> Section | None:
         return None
     gain, lose = gainers_and_losers(study, today, plan)
     groups = {"Better served": gain, "No change": ~(gain | lose), "Worse served": lose}
-    note = f"Better and worse are by the {words.measure}."
+    measure = f"{words.trip} of the nearest vehicle" if study.compares_trips else words.measure
+    note = f"Better and worse are by the {measure}."
     if plan.in_time is not None and today.in_time is not None:
         groups[f"Now within {words.target}"] = plan.in_time & ~today.in_time
         groups[f"No longer within {words.target}"] = today.in_time & ~plan.in_time
@@ -48,6 +49,6 @@ def _largest(study: Study, today: Service, plan: Service, words: Words) -> Itera
     for title, members in (("The largest losses", lose), ("The largest gains", gain)):
         users = np.flatnonzero(members)
         if len(users):
-            sizes = np.abs(plan.disutilities[users] - today.disutilities[users])
+            sizes = np.abs(study.compared(plan)[users] - study.compared(today)[users])
             largest = users[np.argsort(-sizes, kind="stable")[:_LISTED]]
             yield table_of(place_columns(study, plan, words, largest), title)

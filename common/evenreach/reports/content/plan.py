@@ -142,14 +142,17 @@ def place_columns(
     columns[capital(words.trip)] = amounts(plan.nearest)
     columns[capital(words.measure)] = amounts(plan.disutilities)
     if today is not None:
-        before, after = today.disutilities[users].tolist(), plan.disutilities[users].tolist()
-        columns["Today"] = figures(before, "amount")
+        before, after = (study.compared(service)[users].tolist() for service in (today, plan))
+        title = f"{capital(words.trip)} today" if study.compares_trips else "Today"
+        columns[title] = figures(before, "amount")
         columns["Change"] = map(partial(change, kind="amount"), before, after)
     return columns
 
 
 def worst_first(plan: Service) -> Ints:
-    return np.argsort(-plan.disutilities, kind="stable")
+    """Users without a disutility come first, by their nearest center."""
+    trips = np.where(np.isinf(plan.disutilities), plan.nearest, 0)
+    return np.lexsort((-trips, -plan.disutilities))
 
 
 def obstacles(study: Study, words: Words) -> Section | None:

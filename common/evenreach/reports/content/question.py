@@ -84,7 +84,8 @@ def definitions(study: Study, words: Words) -> Iterator[str]:
             f"{words.trip}s from its {nearest}, multiplied by {listed}. It is a score, and not "
             "the length of one trip."
         )
-    if problem.r > 1 and study.plan is not None and study.plan.summary.worst_disutility is None:
+    plans = filter(None, (study.plan, study.today))
+    if problem.r > 1 and any(plan.summary.worst_disutility is None for plan in plans):
         yield f"A place that fewer than {problem.r} vehicles can reach is marked out of reach."
     if problem.targets is None:
         return

@@ -1,10 +1,14 @@
 // What a scenario's figures are called. That depends on its unit, its weights and its backup.
 
-import { count, number, ordinal, sum } from "./format.js";
+import { count, number, ordinal, reached, sum } from "./format.js";
 import { amounts, isTime } from "./units.js";
 
 /** Whether anything but the nearest vehicle's whole trip counts. */
 export const hasBackup = (q = [1]) => String(q) !== "1";
+
+export const isAllowed = (site) => site.status !== "forbidden";
+
+export const fleetOf = (summary) => sum(summary.centers.map((center) => center.count));
 
 export const seeksCoverage = ({ objective, min_coverage: share }) =>
   objective === "max_coverage" || share != null;
@@ -22,7 +26,20 @@ export function busyShare(q = [1]) {
   return busy > 0 && q.every(fits) ? busy : null;
 }
 
-export function termsOf(request, unit) {
+const WEIGHT_COLUMN = /\bweight from (['"])(?<name>.*?)\1/;
+const CALLS = /call|incident/i;
+const PEOPLE =
+  /pop|inhabitant|resident|people|person|poblaci|einwohner|bev.lk|obyvat|ludno|habitant/i;
+
+/** What whole-number weights count. Only the name of the column that they came from can tell. */
+function counting(reading) {
+  const column = reading?.match(WEIGHT_COLUMN)?.groups.name;
+  if (column == null) return "people";
+  return CALLS.test(column) ? "calls" : PEOPLE.test(column) ? "people" : "demand";
+}
+
+/** `reading` is the job's account of its files, if it had any. */
+export function termsOf(request, unit, reading) {
   const { q = [1], users, sites } = request;
   const write = amounts(unit);
   const delayed = request.delay || sites.some((site) => site.delay);
@@ -30,7 +47,16 @@ export function termsOf(request, unit) {
   const trip = isTime(unit) ? time : unit ? "distance" : "trip";
   const weights = users.map((user) => user.weight ?? 1);
   const weighted = weights.some((weight) => weight !== 1);
-  const counted = weighted && weights.every(Number.isInteger);
+  const whom = !weighted
+    ? "places"
+    : weights.every(Number.isInteger)
+      ? counting(reading)
+      : "demand";
+  const amountOf = {
+    people: (weight) => count(weight, "person", "people"),
+    calls: (weight) => count(weight, "call"),
+    demand: (weight) => `${reached(weight / sum(weights))} of demand`,
+  }[whom];
   const targets = new Set(users.map((user) => user.target ?? request.target));
   const [target] = targets;
   const backed = request.normalize_q ? `${trip} with backup` : "backup score";
@@ -41,13 +67,15 @@ export function termsOf(request, unit) {
     /** A place's disutility. */
     score: hasBackup(q) ? backed : trip,
     backup: hasBackup(q),
+    /** A plan with fewer vehicles than a place counts on has a coverage, but no scores. */
+    isScored: (summary) => fleetOf(summary) >= q.length,
     weighted,
     /** What shares are shares of. */
-    whom: counted ? "people" : weighted ? "demand" : "places",
-    /** Some places, with the people in them where the weights are counts. */
+    whom,
+    /** Some places, with their weight if they have one. */
     headcount: (places) =>
       count(places.length, "place") +
-      (counted ? ` (${count(sum(places.map((place) => place.weight)), "person", "people")})` : ""),
+      (weighted ? ` (${amountOf(sum(places.map((place) => place.weight)))})` : ""),
     hasTarget: target != null,
     inTime: targets.size > 1 ? "within their target" : `within ${write.given(target)}`,
   };

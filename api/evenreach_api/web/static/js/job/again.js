@@ -90,7 +90,8 @@ function gather(faults) {
 }
 
 function drawRules(study) {
-  const ruled = study.sites.filter((site) => site.nextStatus !== "candidate");
+  const hasRule = (site) => site.nextStatus !== "candidate";
+  const shown = study.sitesInPlay.filter(hasRule).slice(0, MOST_RULES_SHOWN);
   const chip = (site) =>
     h(
       `li.${site.nextStatus}`,
@@ -100,7 +101,8 @@ function drawRules(study) {
         "aria-label": `Remove the rule for ${site.label}`,
       }),
     );
-  const unseen = ruled.length - MOST_RULES_SHOWN;
-  fill($("#rules"), ruled.slice(0, MOST_RULES_SHOWN).map(chip));
-  fill($("#rules-hint"), unseen > 0 && `The table of sites has ${count(unseen, "more rule")}.`);
+  const unseen = study.sites.filter(hasRule).length - shown.length;
+  fill($("#rules"), shown.map(chip));
+  const rules = count(unseen, shown.length ? "more rule" : "rule");
+  fill($("#rules-hint"), unseen > 0 && `The table of sites has ${rules}.`);
 }

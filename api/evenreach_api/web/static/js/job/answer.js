@@ -66,6 +66,8 @@ function meanings(study) {
   const straight = ["haversine", "euclidean"].includes(result.travel);
   return [
     !result.simulation && (terms.backup ? explainBackup(request, terms) : ALWAYS_FREE),
+    !terms.isScored(result.summary) &&
+      `This plan has fewer than ${request.q.length} vehicles, so it has no ${terms.score}.`,
     straight &&
       `Trips are straight lines${request.speed ? ` at ${request.speed} km/h` : ""}, not roads.`,
     request.delay && `Every trip includes ${terms.given(request.delay)} to get going.`,
@@ -80,6 +82,6 @@ function tiles(study) {
   const beside = study.trial ? baseline : study.today;
   const before = beside && figures(beside.summary, terms);
   return [...figures(result.summary, terms)].map(([label, text]) =>
-    tile(label, text, before && `${beside.name.toLowerCase()} ${before.get(label)}`),
+    tile(label, text, before?.has(label) && `${beside.name.toLowerCase()} ${before.get(label)}`),
   );
 }

@@ -71,7 +71,11 @@ export function setUpAtlas({ study, config, signal, routes }, whatIf) {
     hadTrial = Boolean(study.trial);
   });
   study.on("plan rules selection", draw);
-  whatIf.addEventListener("mode", () => offered && draw());
+  whatIf.addEventListener("mode", () => {
+    if (offered) draw();
+    // On a narrow screen, the button that asks for a click on the map is far below it.
+    if (map && whatIf.pointing) $("#map").scrollIntoView({ block: "nearest" });
+  });
   $("#add-site").addEventListener("click", () => whatIf.point({}));
   return reveal;
 }

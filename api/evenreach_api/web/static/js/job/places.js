@@ -13,6 +13,9 @@ export const RULES = [
 
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
+// With no more vehicles than each place counts on, the loss of any one leaves no figure to give.
+const hasSpare = ({ result, request }) => result?.centers.length > request.q.length;
+
 /** `reveal` selects a place and brings the selection into view. */
 export function setUpPlaces(study, reveal, whatIf) {
   const search = $("#search");
@@ -21,7 +24,13 @@ export function setUpPlaces(study, reveal, whatIf) {
 
   function draw(options) {
     // The columns depend on these; otherwise a table keeps its order and its page.
-    const needed = JSON.stringify([study.hasPlan, whatIf.possible, study.baseline?.name]);
+    const needed = JSON.stringify([
+      study.hasPlan,
+      whatIf.possible,
+      study.baseline?.name,
+      study.showsBackup,
+      hasSpare(study),
+    ]);
     if (layout !== (layout = needed)) tabs = describeTabs(study, reveal, whatIf);
     const offered = study.hasPlan ? Object.keys(tabs) : ["Sites"];
     const name = offered.includes(chosen) ? chosen : offered[0];
@@ -84,7 +93,8 @@ function describeTabs(study, reveal, whatIf) {
           (site) => site.center.weight_served_first,
           (site) => servedFirst(study, site),
         ),
-        amountColumn(terms, "Worst with one vehicle out", (site) => site.center.worst_if_lost),
+        hasSpare(study) &&
+          amountColumn(terms, "Worst with one vehicle out", (site) => site.center.worst_if_lost),
         closing,
         rule,
       ],
@@ -104,11 +114,11 @@ const amountColumn = (terms, title, value) =>
     (row) => terms.bare(value(row)),
   );
 
-function userColumns({ terms, baseline, users }) {
+function userColumns({ terms, baseline, users, showsBackup }) {
   return [
     amountColumn(terms, capital(terms.trip), (user) => user.trip),
     baseline && figure("Change", delayOf, (user) => changeText(user, terms.bare)),
-    terms.backup && amountColumn(terms, "With backup", (user) => user.disutility),
+    showsBackup && amountColumn(terms, "With backup", (user) => user.disutility),
     terms.weighted && figure(capital(terms.whom), (user) => user.weight),
     terms.hasTarget && { title: "Target", value: (user) => targetText(user, terms) },
     users.some((user) => user.zone) && { title: "Zone", value: (user) => user.zone ?? "" },

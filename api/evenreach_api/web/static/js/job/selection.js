@@ -18,7 +18,8 @@ export function drawSelection(study, whatIf, reveal) {
     site?.count ? parts.toReversed() : parts,
     changed > 0 &&
       h("button.primary", again, `Find the best plan with ${count(changed, "new rule")}`),
-    !site?.count &&
+    whatIf.possible &&
+      !site?.count &&
       h("p.hint", {}, "Select a station to close it or move a vehicle, or any site to add one."),
   );
 }
@@ -56,7 +57,7 @@ function userPart(study, user, reveal) {
           " ",
           user.before !== user.trip && quiet(`(${changeText(user, terms.bare)})`),
         ),
-      terms.backup && fact("With backup", terms.amount(user.disutility)),
+      study.showsBackup && fact("With backup", terms.amount(user.disutility)),
       terms.hasTarget && fact("Target", targetText(user, terms)),
       simulated?.mean_response != null &&
         fact("Simulated average", terms.amount(simulated.mean_response)),

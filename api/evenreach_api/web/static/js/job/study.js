@@ -2,10 +2,11 @@
 // plan that it is compared with, the selected place, and the rules for the next solve.
 
 import { sum } from "../format.js";
-import { termsOf } from "../terms.js";
+import { isAllowed, termsOf } from "../terms.js";
 import { standingOf, todaysStanding } from "./standing.js";
 
 const AXES = ["lat", "lon", "x", "y"];
+const MOST_FORBIDDEN_MARKED = 12;
 
 export const isLocated = (place) => place.lat != null || place.x != null;
 export const sameSpot = (one, other) =>
@@ -42,6 +43,9 @@ export class Study extends EventTarget {
     this.totalWeight = sum(this.users.map((user) => user.weight));
     this.#setSites(request.sites.map(asSite));
     this.terms = termsOf(request, request.unit);
+    const forbidden = this.sites.filter((site) => !isAllowed(site)).length;
+    /** Whether the request forbids most sites. Then the few that it allows are the news. */
+    this.hasShortlist = forbidden > Math.max(MOST_FORBIDDEN_MARKED, this.sites.length / 2);
   }
 
   get result() {
@@ -50,6 +54,11 @@ export class Study extends EventTarget {
 
   get hasPlan() {
     return Boolean(this.result?.summary);
+  }
+
+  /** Whether a place's `disutility` counts backup. If not, it is the trip. */
+  get showsBackup() {
+    return this.hasPlan && this.terms.backup && this.terms.isScored(this.result.summary);
   }
 
   get worstUsers() {
@@ -75,6 +84,12 @@ export class Study extends EventTarget {
     return { ...this.basis(added), centers, p: null, max_relocations: null };
   }
 
+  /** The sites that the map and the list of rules speak of. */
+  get sitesInPlay() {
+    const isOut = (site) => !isAllowed(site) && site.nextStatus === "forbidden";
+    return this.hasShortlist ? this.sites.filter((site) => site.count || !isOut(site)) : this.sites;
+  }
+
   nameOf = (id) => (this.siteById.get(id) ?? this.userById.get(id))?.label;
 
   on(types, listener) {
@@ -82,12 +97,12 @@ export class Study extends EventTarget {
   }
 
   /** Announces only a changed plan: redrawing would close a menu that the planner has open. */
-  setResult(result) {
+  setResult(result, reading) {
     this.ownResult = result;
     const plan = JSON.stringify([result?.outcome, result?.centers, result?.final]);
     if (plan === this.#announced) return;
     this.#announced = plan;
-    if (result) this.terms = termsOf(this.request, result.unit);
+    if (result) this.terms = termsOf(this.request, result.unit, reading);
     this.#join();
   }
 
@@ -132,12 +147,14 @@ export class Study extends EventTarget {
     this.baseline = this.hasPlan
       ? (unchanged ?? this.other ?? (this.today?.nearest ? this.today : null))
       : null;
-    result?.users.forEach(({ disutility, centers, distances }, index) => {
+    const { showsBackup } = this;
+    result?.users.forEach(({ disutility: score, centers, distances }, index) => {
       const nearest = centers.map((id, rank) => ({
         site: this.siteById.get(id),
         distance: distances[rank],
       }));
       const [trip, before] = [distances[0] ?? null, this.baseline?.nearest[index]];
+      const disutility = showsBackup ? score : trip;
       Object.assign(this.users[index], { disutility, nearest, trip, before, index });
     });
     if (!this.#chosenByHand) this.selected = this.withTwin({ user: this.worstUsers[0] });

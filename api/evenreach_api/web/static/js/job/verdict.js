@@ -11,6 +11,7 @@ import {
   rounded,
 } from "../format.js";
 import { faultText } from "../forms/faults.js";
+import { isAllowed } from "../terms.js";
 import { plainWords } from "../words.js";
 import { simulatedWords } from "../simulation/words.js";
 import { shifts } from "./standing.js";
@@ -118,9 +119,10 @@ export function trialEffect({ result: { summary: after }, baseline: { summary: b
   const change = (label, write) => `${label}: ${write(before)} → ${write(after)}.`;
   return [
     terms.hasTarget && change("In time", ({ coverage }) => reached(coverage)),
-    after.mean_disutility != null &&
+    [before, after].every((summary) => summary.mean_disutility != null) &&
       change("Average", (summary) => terms.amount(summary.mean_disutility)),
-    change("Worst served", (summary) => terms.amount(summary.worst_disutility)),
+    [before, after].every(terms.isScored) &&
+      change("Worst served", (summary) => terms.amount(summary.worst_disutility)),
   ]
     .filter(Boolean)
     .join(" ");
@@ -160,14 +162,24 @@ const FINDINGS = {
 /** The plans that a proof speaks of: those that obey everything the request asked for. */
 function rivals({ request, sites, terms }) {
   const ruled = sites.some((site) => site.status !== "candidate");
+  const rooms = bindingRooms(request, sites);
   const capped = request.objective !== "fewest_centers" && request.max_disutility != null;
   const conditions = [
     request.p != null && count(request.p, "vehicle"),
+    rooms.length === 1 && `at most ${count(rooms[0], "vehicle")} per site`,
     request.max_relocations != null && `at most ${count(request.max_relocations, "move")}`,
     capped && `no place above ${terms.given(request.max_disutility)}`,
   ].filter(Boolean);
   const having = conditions.length ? ` with ${nameSome(conditions, 3)}` : "";
-  return `plan${having}${ruled ? " that follows your site rules" : ""}`;
+  const rules = [ruled && "your site rules", rooms.length > 1 && "each site's limit on vehicles"];
+  const followed = rules.filter(Boolean).join(" and ");
+  return `plan${having}${followed && ` that follows ${followed}`}`;
+}
+
+/** Where backup counts, a plan might do better with more vehicles at a site than it has room for. */
+function bindingRooms(request, sites) {
+  const rooms = [...new Set(sites.filter(isAllowed).map((site) => site.max_centers ?? 1))];
+  return rooms.some((room) => room < request.q.length) ? rooms : [];
 }
 
 function proof(study) {

@@ -66,7 +66,7 @@ function buildPage(main, context) {
         parts = setUpParts({ ...context, study, nameOfJob: () => jobName(job) }, onError);
         study.on("plan", draw);
       }
-      study?.setResult(result);
+      study?.setResult(result, job.reading);
       draw();
       parts?.drawProgress(job, events);
       if (hasEnded(job) && study?.hasPlan && context.changes.length)

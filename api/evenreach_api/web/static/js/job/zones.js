@@ -9,6 +9,7 @@ export function drawZones({ hasPlan, result, baseline, terms, totalWeight }) {
   $("#zones").hidden = !zones.length || Boolean(result.simulation);
   const before = new Map(baseline?.summary.zones?.map((zone) => [zone.zone, zone.coverage]));
   const compared = terms.hasTarget && before.size > 0;
+  const scored = hasPlan && terms.isScored(result.summary);
   const kept = (cells) => cells.filter((cell) => cell !== false);
   const row = (zone) =>
     kept([
@@ -16,16 +17,16 @@ export function drawZones({ hasPlan, result, baseline, terms, totalWeight }) {
       terms.whom === "demand" ? reached(zone.weight / totalWeight) : number(zone.weight),
       terms.hasTarget && reached(zone.coverage),
       compared && reached(before.get(zone.zone)),
-      zone.mean_disutility == null ? "–" : terms.amount(zone.mean_disutility),
-      terms.amount(zone.worst_disutility),
+      scored && (zone.mean_disutility == null ? "–" : terms.amount(zone.mean_disutility)),
+      scored && terms.amount(zone.worst_disutility),
     ]);
   const titles = [
     "Zone",
     capital(terms.whom),
     terms.hasTarget && "In time",
     compared && baseline.name,
-    "Average",
-    "Worst",
+    scored && "Average",
+    scored && "Worst",
   ];
   fill($("#zones div"), figureTable("Zones", kept(titles), zones.map(row)));
 }

@@ -25,15 +25,15 @@ export const UNCOLOURED = {
 /** Those that suit the study, the most telling first. */
 export function colourings(study) {
   if (!study.hasPlan) return [UNCOLOURED];
-  const { terms, result } = study;
+  const { terms, result, showsBackup } = study;
   const simulated = !result.simulation?.overloaded && result.simulation?.users;
   const meanOf = (user) => simulated[user.index].mean_response;
   return [
     simulated && byAmount(study, "Simulated", "Average response", meanOf, "No call"),
     byAmount(
       study,
-      capital(terms.backup ? "with backup" : terms.trip),
-      capital(terms.score),
+      capital(showsBackup ? "with backup" : terms.trip),
+      capital(showsBackup ? terms.score : terms.trip),
       (user) => user.disutility,
     ),
     terms.hasTarget && byTarget(study),

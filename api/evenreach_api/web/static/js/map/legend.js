@@ -11,15 +11,15 @@ export function drawLegend(box, study, { scale, keys }, { layout, credits }) {
     key.firstChild.style.background = colour;
     return key;
   };
-  const any = (test) => study.sites.some(test);
+  const any = (test) => study.sitesInPlay.some(test);
+  const standsOut = (site) => study.hasShortlist || !sameSpot(site, study.userById.get(site.id));
   const vacated = new Set(study.baseline?.centers);
   fill(
     box,
     scale && h("span.key.scale", {}, scale.title, ramp(scale)),
     keys.map(dot),
     any((site) => site.count) && mark("center", "Station"),
-    any((site) => !site.count && !sameSpot(site, study.userById.get(site.id))) &&
-      mark("site", "Site"),
+    any((site) => !site.count && standsOut(site)) && mark("site", "Site"),
     any((site) => !site.count && vacated.has(site.id)) && mark("vacated", "Closed"),
     any((site) => site.nextStatus === "required") && mark("required", "Must use"),
     any((site) => site.nextStatus === "forbidden") && mark("forbidden", "Never use"),

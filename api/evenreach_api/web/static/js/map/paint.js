@@ -20,7 +20,7 @@ function dotRadius(points) {
 export function paintPlan(context, view, { study, users, colourOf, spokes }) {
   const inView = (places) =>
     places.map((place) => [place, view.at(place)]).filter(([, point]) => view.shows(point));
-  const [shownUsers, shownSites] = [inView(users), inView(study.sites)];
+  const [shownUsers, shownSites] = [inView(users), inView(study.sitesInPlay)];
   const radius = dotRadius(shownUsers.map(([, point]) => point));
   const half = Math.max(6, radius + 3.5);
   const pen = new Pen(context);
@@ -31,11 +31,13 @@ export function paintPlan(context, view, { study, users, colourOf, spokes }) {
       shownUsers.forEach(([user]) => link(user, user.nearest[0]?.site)),
     );
   }
-  // A site under a user's dot needs no mark of its own.
+  // A site under a user's dot needs no mark of its own, unless few places have one.
   const taken = new Set(shownUsers.map(([, point]) => spot(point)));
-  const bare = shownSites.filter(([site, point]) => !site.count && !taken.has(spot(point)));
+  const bare = shownSites.filter(
+    ([site, point]) => !site.count && (study.hasShortlist || !taken.has(spot(point))),
+  );
   pen.draw({ stroke: QUIET, fill: "#fff" }, () =>
-    bare.forEach(([, point]) => pen.diamond(point, half * 0.6)),
+    bare.forEach(([, point]) => pen.diamond(point, half * (taken.has(spot(point)) ? 1.5 : 0.6))),
   );
 
   // Larger places get larger dots, within bounds that keep the smallest visible.

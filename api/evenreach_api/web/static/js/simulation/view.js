@@ -42,7 +42,8 @@ export function setUpSimulated(context) {
     $("#responses").hidden = !histogram;
     if (histogram) drawChart(...responseCurves(simulation, terms));
     fill($("#simulated-figures"), besideToday(simulation, terms));
-    show($("#simulated-zones"), simulation.zones.length > 0 && zoneTable(simulation, today, terms));
+    const byZone = simulation.zones.length > 0 && !simulation.overloaded;
+    show($("#simulated-zones"), byZone && zoneTable(simulation, today, terms));
     loads.update(simulation.centers);
     $("#learn").hidden = !q;
     fill($("#learn p"), whoAnswered(simulation.rank_shares));

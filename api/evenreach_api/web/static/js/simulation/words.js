@@ -65,5 +65,5 @@ export function measuredFigures(measured, terms) {
 
 export const simulatedFigures = ({ result, terms }) => [
   ["Vehicles", number(result.centers.length)],
-  ...measuredFigures(result.simulation, terms),
+  ...measuredFigures(result.simulation, terms).filter(([, text]) => text !== "–"),
 ];

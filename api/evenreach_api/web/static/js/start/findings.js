@@ -3,6 +3,7 @@
 import { $, button, h, option, show } from "../dom.js";
 import { capital, count, shorten } from "../format.js";
 import { warning } from "../job/answer.js";
+import { isAllowed } from "../terms.js";
 import { plainWords } from "../words.js";
 
 const MOST_MATRIX_COLUMNS = 8;
@@ -80,8 +81,10 @@ function question({ part, message, answers }, settled) {
   );
 }
 
-function headline({ ready, user_count: places, site_count: sites }) {
+function headline({ ready, user_count: places, site_count: all, sites: listed }) {
   if (places == null) return null;
+  // Of very many sites, only a sample is listed.
+  const sites = listed.length === all ? listed.filter(isAllowed).length : all;
   const found = `${count(places, "place")} to serve, and ${count(sites, "site")} where a vehicle could stand.`;
   return h(
     "p",

@@ -1,6 +1,7 @@
 // The field for today's vehicles, as in: North=2, "Main St, east".
 
 import { listItem } from "../forms/values.js";
+import { isAllowed } from "../terms.js";
 
 /** A map from each label, in lower case, to [label, vehicles]. */
 function entriesIn(text) {
@@ -33,6 +34,7 @@ export function vehiclesIn(text) {
 
 export const oneAtEach = (sites) =>
   sites
+    .filter(isAllowed)
     .map(labeller(sites))
     .map((label) => write([label, 1]))
     .join(", ");
