@@ -48,3 +48,9 @@ def test_a_matrix_never_overwrites_its_input(run):
     Path("places.csv").write_text("id,lat,lon\na,49,18\n")
     ran = run("matrix", "places.csv", "-o", "places.csv")
     assert (ran.code, "also an input" in ran.err) == (2, True)
+
+
+def test_the_matrix_of_a_request_mentions_no_option_that_was_not_given(run):
+    ran = run("matrix", "small.json")
+    assert ran.code == 0
+    assert "does not apply" not in ran.err

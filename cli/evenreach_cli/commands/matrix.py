@@ -46,9 +46,8 @@ def matrix(
     """Write the travel times: a row for each site and a column for each user."""
     paths = [output] if output else []
     check_outputs(paths, input_paths(file, files, {}), ("csv",))
-    # Times need no weights, so a gap in those should not stand in the way.
-    reading = replace(reading, blank_weight=reading.blank_weight or "1")
     if files.users and not (reading.weight_column or reading.users_columns):
+        # Times need no weights, so a gap in those should not stand in the way.
         reading = replace(reading, users_columns="weight=none")
     with LocalRunner(context.obj, threads) as runner:
         place = ThisMachine(runner)
