@@ -18,9 +18,9 @@ from evenreach_worker.solver.model.space import after_swap
 _LEAST_R = 4
 _MOST_PAIRS = 4_000_000
 _NEAR_SLOTS = 25
-_MOVES_A_STEP, _STEPS_A_CYCLE = 1000, 30
+_MOVES_A_STEP, _STEPS_A_CYCLE = 1000, 40
 # Cycles start in turn at these shares of what the nearest center adds to a user at the threshold.
-_HEATS, _COOLING, _GROWTH = (0.03, 0.05), 0.1, 1.1
+_HEATS, _COOLING, _GROWTH = (0.04, 0.012), 0.4, 1.2
 
 _MOVE = np.dtype([("place", int), ("choice", int), ("allowance", float)])
 
@@ -45,7 +45,11 @@ class Annealing:
 
     @property
     def debt(self) -> float:
-        return math.inf if self._board.plan is None else self._debt
+        """With many areas, the swap search is quicker to find the one that needs a change."""
+        if (plan := self._board.plan) is None:
+            return math.inf
+        areas = len(plan) / len(self._board.instance.q)
+        return self._debt * max(1.0, 2 * areas / schedule.FAIR_AREAS - 1) ** 2
 
     def step(self) -> None:
         board, instance, rng = self._board, self._board.instance, self._rng
@@ -59,7 +63,7 @@ class Annealing:
         if not phase:
             self._plan, self._weights = board.plan.copy(), self._weights / self._weights.mean()
         self._steps += 1
-        heat = _HEATS[cycle % 2] * board.wanted * instance.q[0] / instance.q.sum()
+        heat = _HEATS[cycle % len(_HEATS)] * board.wanted * instance.q[0] / instance.q.sum()
         temperature = heat * _COOLING ** (phase / _STEPS_A_CYCLE)
         moves = np.zeros(_MOVES_A_STEP, _MOVE)
         moves["place"] = rng.integers(len(self._plan), size=len(moves))
