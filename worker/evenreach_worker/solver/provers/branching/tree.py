@@ -51,8 +51,8 @@ class Tree:
         self.seconds += schedule.TABLEAU_CALL + steps * node.cells * schedule.TABLEAU_CELL
         if objective > self._budget and node.proven_bound()[0] > self._budget:
             return math.inf
-        self.broken |= node.spent or steps == _MOST_STEPS
-        return objective
+        self.broken |= node.spent or steps == _MOST_STEPS or not math.isfinite(objective)
+        return objective if math.isfinite(objective) else 0.0
 
     def _cut(self, node: Tableau) -> float:
         """Add rows while that pays."""
