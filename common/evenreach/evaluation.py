@@ -11,7 +11,7 @@ from evenreach.errors import name_some
 from evenreach.numbers import SHARE_DECIMALS, Floats, Ints, complement, tidy
 from evenreach.plan import Plan
 from evenreach.problem import Problem
-from evenreach.resolution import at_most
+from evenreach.resolution import NOISE, at_most
 
 _CELLS_AT_ONCE = 250_000
 
@@ -42,6 +42,12 @@ def score_plan(problem: Problem, centers: ArrayLike) -> Plan:
 def share(covered: Floats, weights: Floats) -> float:
     """The weighted mean of some users' coverage."""
     return round(math.fsum(covered * weights) / math.fsum(weights), SHARE_DECIMALS)
+
+
+def least_coverage(problem: Problem) -> float:
+    """The lowest reported coverage that keeps `min_coverage`, or 0 if there is none."""
+    # A share halfway between two last decimals may have been rounded either way.
+    return max(0.0, round((problem.min_coverage or 0.0) - NOISE, SHARE_DECIMALS))
 
 
 def weigh(q: tuple[float, ...], distances: Floats) -> Floats:

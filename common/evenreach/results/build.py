@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from evenreach.distances import Matrix
 from evenreach.errors import name_some
-from evenreach.evaluation import broken_limits, score_plan
+from evenreach.evaluation import broken_limits, least_coverage, score_plan
 from evenreach.events import InputWarning
 from evenreach.numbers import SHARE_DECIMALS, tidy
 from evenreach.options import Options
@@ -71,7 +71,7 @@ def evaluate(problem: Problem, centers: Sequence[int]) -> Result:
     cap, floor = problem.max_disutility, problem.min_coverage
     if cap is not None and not at_most(problem, plan.disutilities.max(), cap):
         broken.append(f"The plan leaves a user above max_disutility, {cap:g}.")
-    if floor is not None and (plan.coverage or 0) < round(floor, SHARE_DECIMALS):
+    if (plan.coverage or 0) < least_coverage(problem):
         broken.append(f"The plan's coverage is below min_coverage, {floor:g}.")
     too_few = f"Fewer than {problem.r}" if problem.r > 1 else "None"
     reason = f"{too_few} of the plan's centers can reach {name_some(stranded)}."

@@ -157,3 +157,12 @@ def test_lists_past_the_memory_limit_leave_a_plan_and_a_true_bound():
     assert best.outcome == "optimal"
     assert progress.plan.objective == score_plan(problem, progress.plan.centers).objective < 1
     assert all(event.lower <= best.upper for event in events if isinstance(event, BoundRaised))
+
+
+@pytest.mark.parametrize(
+    ("busy", "weight", "share"), [(0.15, 7, 0.6999920265625), (0.55, 3, 0.2916958078125)]
+)
+def test_a_coverage_halfway_between_two_last_decimals_can_be_asked_for(busy, weight, share):
+    more = {"sites": [{"max_centers": 8}], "weights": [weight, 10 - weight], "min_coverage": share}
+    progress, _ = run(covering([[1, 9]], None, 2, busy_weights(busy, 7), **more))
+    assert (progress.outcome, progress.upper) == ("optimal", 6)

@@ -132,3 +132,10 @@ def test_lists_past_the_memory_limit_leave_a_plan_and_a_true_bound():
     progress, events = run(problem, Options(time_limit=1), resources=Resources(memory_mb=1))
     assert progress.lower > 0
     assert_true_bounds(events, best)
+
+
+def test_a_proof_beside_a_huge_code_states_what_it_leaves_open():
+    rows = np.column_stack([np.random.default_rng(0).integers(0, 10, (7, 8)), np.full(7, 1e15)])
+    progress, _ = run(matrix_problem(rows, 3, objective="minsum"))
+    assert progress.outcome == "optimal"
+    assert 1 < progress.resolution < 100

@@ -6,7 +6,7 @@ import time
 from numpy.typing import ArrayLike
 
 from evenreach import events
-from evenreach.evaluation import broken_limits, score_plan
+from evenreach.evaluation import broken_limits, least_coverage, score_plan
 from evenreach.numbers import SHARE_DECIMALS, tidy
 from evenreach.options import Options
 from evenreach.plan import Plan
@@ -18,11 +18,11 @@ from evenreach_worker.solver.model.scale import Scale
 
 def serves_well_enough(problem: Problem, plan: Plan) -> bool:
     """Whether the plan reaches whom it must, and keeps `max_disutility` and `min_coverage`."""
-    cap, least = problem.max_disutility, problem.min_coverage
+    cap = problem.max_disutility
     return (
         math.isfinite(plan.objective)
         and (cap is None or bool(at_most(problem, plan.disutilities.max(), cap)))
-        and (least is None or (plan.coverage or 0.0) >= round(least, SHARE_DECIMALS))
+        and (plan.coverage or 0.0) >= least_coverage(problem)
     )
 
 

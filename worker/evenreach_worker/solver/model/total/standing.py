@@ -48,7 +48,7 @@ class Standing:
             return self._enough - self._offset + self._noise + self._rounding / 2
         if self._exact:
             return self.upper - self._granule + self._noise
-        return math.nextafter(self.upper - max(_PRECISION * self.upper, 4 * self._noise), -math.inf)
+        return math.nextafter(self.upper - self._margin, -math.inf)
 
     @property
     def closed(self) -> bool:
@@ -102,7 +102,8 @@ class Standing:
     def conclude(self) -> StopReason:
         if self.closed:
             self.raise_lower(self.lower)
-            self._reporter.claim_optimal()
+            # Beside a huge offset the margin is too small to show as a gap, but it is still there.
+            self._reporter.claim_optimal(0.0 if self._exact or self._rounding else self._margin)
         if self._reporter.optimal:
             return "finished"
         return "gap" if self._reporter.close_enough else "time_limit"
@@ -111,6 +112,11 @@ class Standing:
     def _exact(self) -> bool:
         """Whether all totals are so far apart that none lies just below the best."""
         return self._granule > 4 * self._noise
+
+    @property
+    def _margin(self) -> float:
+        """How much better than the best a plan may be, once a proof that is not exact is done."""
+        return max(_PRECISION * self.upper, 4 * self._noise)
 
     @property
     def _noise(self) -> float:

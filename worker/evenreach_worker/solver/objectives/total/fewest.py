@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from evenreach.errors import name_some
+from evenreach.evaluation import least_coverage
 from evenreach.events import Event, ProvenInfeasible, StopReason
 from evenreach.numbers import SHARE_DECIMALS, Ints, complement
 from evenreach.problem import Problem
@@ -47,7 +48,7 @@ class _Bisection:
         self._task, self._steps, self._reporter = task, steps, task.reporter
         self._limits = limits = SiteLimits.of(task.problem)
         self._deadline = before_ties(task.reporter.deadline)
-        self._enough = complement(task.problem.min_coverage or 0.0)
+        self._enough = complement(least_coverage(task.problem))
         self._lower = max(1, limits.fewest, int(task.reporter.lower))
         self._within_cap: Ints | None = None
 
