@@ -10,8 +10,11 @@ $(UV):
 	$(PYTHON) -m venv .tools
 	.tools/bin/pip install --quiet --disable-pip-version-check uv
 
-.venv/.ready: pyproject.toml uv.lock | $(UV)
+.venv/.installed: pyproject.toml uv.lock | $(UV)
 	$(UV) sync --quiet --locked --inexact --extra gis --compile-bytecode --python "$$($(PYTHON) -c 'import sys; print(sys.executable)')"
+	@touch $@
+
+.venv/.ready: .venv/.installed
 	@echo "Compiling the solver. This happens once and takes under a minute."
 	.venv/bin/python -m evenreach_worker.precompile
 	@touch $@
@@ -22,10 +25,11 @@ demo: setup
 serve: setup
 	.venv/bin/evenreach serve
 
+# Three at a time even on two cores: many tests wait for a lease or a browser.
 test: setup
-	.venv/bin/pytest -n 2 --dist loadfile
+	.venv/bin/pytest -n 3 --dist loadfile
 
-lint: setup
+lint: .venv/.installed
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/mypy
