@@ -39,4 +39,4 @@ def test_the_report_of_a_simulation_has_its_figures_and_assumptions(service):
     assert "Time on scene|20 min on average (assumed)" in text
     _, text = report(30)
     assert "2 vehicles cannot carry this load" in text
-    assert "Mean response time|–|–" in text
+    assert "Mean response time" not in text

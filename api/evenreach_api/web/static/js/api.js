@@ -76,6 +76,14 @@ export async function evaluate(request, signal) {
 export const evaluationReport = (request, format) =>
   send("POST", `evaluations?format=${format}`, request, {}, "blob");
 
+/** A request that left r out has a busy fraction and no q: every vehicle of its plan counts. */
+async function withWeights(request) {
+  if (request.q) return request;
+  const { busy_fraction: busy, centers, p } = request;
+  const length = Math.min(centers?.length ?? p, (await getConfig()).limits.max_r);
+  return { ...request, q: Array.from({ length }, (_, rank) => (1 - busy) * busy ** rank) };
+}
+
 /** One job's routes. Aborting the signal drops the reads that are under way. */
 export function jobRoutes(id, signal) {
   const path = `jobs/${encodeURIComponent(id)}`;
@@ -83,7 +91,7 @@ export function jobRoutes(id, signal) {
     job: () => call(path, { signal }),
     events: async (after) => (await call(`${path}/events?after=${after}`, { signal })).events,
     result: () => call(`${path}/result`, { signal }),
-    request: () => call(`${path}/request?distances=false`, { signal }),
+    request: async () => withWeights(await call(`${path}/request?distances=false`, { signal })),
     roads: () => call(`${path}/roads`, { signal }),
     report: (format) => call(`${path}/result?format=${format}`, {}, "blob"),
     change: (fields) => send("PATCH", path, fields),
