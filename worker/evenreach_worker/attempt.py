@@ -17,12 +17,11 @@ from evenreach.jobs.room import check_result_fits
 from evenreach.jobs.store import NoSuchJobError
 from evenreach.options import Request
 from evenreach.progress import stated_bounds
-from evenreach.schemas.sizes import way_out
 from evenreach.settings import Settings
 from evenreach_worker.heartbeat import Heartbeat
 from evenreach_worker.patience import RefusedError, patiently
 from evenreach_worker.publisher import Publisher
-from evenreach_worker.supervisor import SolverError, SolverProcess
+from evenreach_worker.supervisor import SolverError, SolverProcess, routing_too_slow
 
 _SIGNAL_SECONDS = 1.0
 
@@ -92,9 +91,7 @@ class Attempt:
             seconds, timed, unprepared = self._settings.limits.max_time_limit, False, None
         request = self._read_and_route(work, seconds, timed=timed) or unprepared
         if request is None and not self._should_stop():
-            advice = way_out("max_time_limit", "Use fewer places or a smaller map")
-            message = f"The travel times were not found within {seconds:g} seconds. {advice}"
-            raise InputError(Fault("distances", message))
+            raise routing_too_slow(seconds)
         return request
 
     def _read_and_route(

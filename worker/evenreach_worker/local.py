@@ -16,10 +16,9 @@ from evenreach.options import Request, Resources
 from evenreach.progress import Progress, stated_bounds
 from evenreach.results.build import build_result, evaluate
 from evenreach.results.document import Result
-from evenreach.schemas.sizes import way_out
 from evenreach.settings import Settings, usable_cores
 from evenreach_worker.messages import Prepared
-from evenreach_worker.supervisor import SolverError, SolverProcess
+from evenreach_worker.supervisor import SolverError, SolverProcess, routing_too_slow
 
 if TYPE_CHECKING:
     from evenreach.draft import Draft
@@ -72,9 +71,7 @@ class LocalRunner:
             return Prepared(work, None)
         seconds = local_limits().max_time_limit
         if (prepared := self._prepare(work, watcher, seconds)) is None:
-            advice = way_out("max_time_limit", "Use fewer places or a smaller map")
-            message = f"The travel times were not found within {seconds:g} seconds. {advice}"
-            raise InputError(Fault("distances", message))
+            raise routing_too_slow(seconds)
         return prepared
 
     def run(

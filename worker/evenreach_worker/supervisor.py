@@ -8,11 +8,12 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Self, TypeVar
 
-from evenreach.errors import EvenreachError, InputError
+from evenreach.errors import EvenreachError, Fault, InputError
 from evenreach.events import Event, OnStage, Stage, Start, StopReason
 from evenreach.options import Request, Resources
 from evenreach.progress import Progress
 from evenreach.results.document import Result
+from evenreach.schemas.sizes import way_out
 from evenreach_worker import messages
 from evenreach_worker.child import Child
 
@@ -231,6 +232,13 @@ class SolverProcess:
             case messages.Raised(summary, trace):
                 raise SolverError(f"The solver failed with {summary}", trace)
         return ending is not None
+
+
+def routing_too_slow(seconds: float) -> InputError:
+    """For a caller of `prepare` who got nothing, and did not ask it to stop."""
+    advice = way_out("max_time_limit", "Use fewer places or a smaller map")
+    message = f"The travel times were not found within {seconds:g} seconds. {advice}"
+    return InputError(Fault("distances", message))
 
 
 def _out_of_memory(limit: int) -> SolverError:

@@ -3,7 +3,7 @@
 It is `EVRQ`, the format number (2 bytes), the length of a JSON header (8 bytes), the header, and
 then the arrays that the header lists, all little-endian. Format 2 adds fields to the header. A
 request that uses none of them is still written as format 1, so that an idempotency key holds
-across an upgrade.
+across an upgrade. A draft begins with `EVDR`, and has its files where a request has arrays.
 """
 
 import dataclasses
@@ -127,7 +127,7 @@ def encode_request(request: Request | Draft) -> list[bytes]:
             arrays = [values]
         case Metric(kind):
             header.distances = kind
-        case Network(nodes, tails, heads, lengths, directed) if _is_bare(distances):
+        case Network(nodes, tails, heads, lengths, directed, positions=None):
             header.distances, header.nodes, header.directed = "network", nodes, directed
             arrays = [tails.astype(np.float64), heads.astype(np.float64), lengths]
             roads = None
@@ -204,11 +204,6 @@ def _distances(header: _Header, arrays: list[Floats], rest: memoryview) -> Dista
         tails, heads = (ends.astype(np.int64) for ends in arrays[:2])
         return Network(header.nodes, tails, heads, arrays[2], header.directed)
     return roads or msgspec.convert({"kind": header.distances}, Metric)
-
-
-def _is_bare(network: Network) -> bool:
-    """Whether it holds only what format 1 has room for."""
-    return all(getattr(network, field.name) is None for field in dataclasses.fields(network)[5:])
 
 
 def _describe_roads(roads: Network | RoadMap) -> tuple[_Roads, list[NDArray[Any]]]:
