@@ -1,6 +1,6 @@
 """Regenerates Tables 2, 3 and 4 of Janáček and Kvet (2016) on the Žilina region.
 
-python -m benchmarks.paper_tables DATA [--write docs/paper.md]
+python -m benchmarks.paper_tables DATA [--write docs/benchmarks.md]
 """
 
 import argparse
