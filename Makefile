@@ -25,9 +25,8 @@ demo: setup
 serve: setup
 	.venv/bin/evenreach serve
 
-# Three at a time even on two cores: many tests wait for a lease or a browser.
 test: setup
-	.venv/bin/pytest -n 3 --dist loadfile
+	.venv/bin/pytest -n 2 --dist loadfile
 
 lint: .venv/.installed
 	.venv/bin/ruff check

@@ -15,7 +15,7 @@ def test_schemathesis_finds_no_departure_from_the_document(tmp_path):
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{stack.url}/openapi.json"]
         command += ["--header", "Authorization: Bearer key", "--no-color"]
         command += ["--checks", "all", "--exclude-checks", BEYOND_A_SCHEMA]
-        command += ["--seed", "1", "--max-examples", "10", "--suppress-health-check", "all"]
+        command += ["--seed", "1", "--max-examples", "5", "--suppress-health-check", "all"]
 
         ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=500)
 

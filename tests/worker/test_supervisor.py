@@ -17,8 +17,8 @@ def solver():
 
 
 def process():
-    (found,) = solvers_among(psutil.Process().children())
-    return found
+    """The newest: a test of another file may have left `evenreach.solve` a warm one."""
+    return max(solvers_among(psutil.Process().children()), key=psutil.Process.create_time)
 
 
 def test_one_process_serves_job_after_job(solver):

@@ -6,7 +6,11 @@ import threading
 from contextlib import contextmanager, suppress
 from urllib.parse import urlsplit
 
-BUSY = b"HTTP/1.1 503 Service Unavailable\r\nRetry-After: 0\r\nContent-Length: 0\r\n\r\n"
+# The relay hangs up after each answer. A client that is not told may send its next call there.
+BUSY = (
+    b"HTTP/1.1 503 Service Unavailable\r\n"
+    b"Connection: close\r\nRetry-After: 0\r\nContent-Length: 0\r\n\r\n"
+)
 CROWDED = BUSY.replace(b"503 Service Unavailable", b"429 Too Many Requests")
 
 
