@@ -22,7 +22,7 @@ from evenreach_worker.solver.objectives.total.warm_up import warm_up_totals
 from evenreach_worker.solver.provers.dominance import useful_slots
 from evenreach_worker.solver.provers.enumeration import Goal, better_plans
 from evenreach_worker.solver.provers.relaxation import empty_model
-from evenreach_worker.solver.search.annealing import Annealing, suits_annealing
+from evenreach_worker.solver.search.annealing.search import Annealing
 from evenreach_worker.solver.search.greedy import greedy_plan
 from evenreach_worker.solver.search.polish import lower_mean
 from evenreach_worker.solver.search.swaps.search import SwapSearch
@@ -60,7 +60,7 @@ def warm_up_for(problem: Problem, on_compiling: OnCompiling = lambda _: None) ->
     steps: list[Callable[[], object]] = []
     if problem.objective == "minsum" or problem.seeks_coverage:
         steps.append(warm_up_totals)
-    if suits_annealing(problem.r, len(problem.users)):
+    if problem.r > 1:
         board = Board(_small_instance(), 2)
         board.merge(0.0, 1.0, np.arange(2))
         steps.append(Annealing(board, seed=0).step)

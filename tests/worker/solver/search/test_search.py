@@ -3,7 +3,7 @@ import numpy as np
 from evenreach.evaluation import broken_limits, score_plan
 from evenreach_worker.solver.model.neighbours import Neighbours
 from evenreach_worker.solver.model.scale import CEILING
-from evenreach_worker.solver.search.annealing import Annealing
+from evenreach_worker.solver.search.annealing.search import Annealing
 from evenreach_worker.solver.search.greedy import greedy_plan
 from evenreach_worker.solver.search.swaps.search import SwapSearch
 from tests.enumeration import optimum, random_problem

@@ -10,8 +10,15 @@ from pysat.solvers import Solver
 
 from evenreach.numbers import Flags
 
-# All count literals natively. Glucose is the faster once clauses have several rings.
-ONE_RING_SOLVERS, SOLVERS = ("minicard", "gluecard4"), ("gluecard4", "gluecard3")
+# Glucose checks its limit only when it restarts. With very long clauses that can take minutes.
+_AREAS_FOR_GLUCOSE = 2.5
+
+
+def solver_for(r: int, budget: int, variant: int) -> str:
+    """All count literals natively. Glucose is the faster once clauses have several rings."""
+    if budget <= _AREAS_FOR_GLUCOSE * r:
+        return "minicard"
+    return (("gluecard4", "gluecard3") if r > 1 else ("minicard", "gluecard4"))[variant % 2]
 
 
 class Formula:

@@ -24,6 +24,13 @@ class Audit:
         self._refresh(plan, limits, worst_only=False)
         return np.flatnonzero(self.values > limits)
 
+    def worst_of_each_area(self, failing: Ints, limits: Floats | float) -> Ints:
+        """Users with the same nearest centers fail alike, and mending the worst mends most."""
+        failing = failing[np.argsort(limits - self.values[failing], kind="stable")]
+        servers = np.sort(self.servers[failing], axis=1)
+        areas = servers @ 1_000_003 ** np.arange(servers.shape[1])
+        return failing[np.sort(np.unique(areas, return_index=True)[1])]
+
     def worst(self, plan: Ints) -> float:
         self._refresh(plan, 0.0, worst_only=True)
         return float(self.values.max())

@@ -20,9 +20,10 @@ class Instance(Slots):
         self.scale, self.q, self.user_count = scale, scale.q, len(problem.users)
         self.space = space.build_space(problem, scale, self.site_of)
 
-    def table(self, slots: Ints) -> Floats:
-        """The distances of these slots, in a row for each user."""
-        keys = space.key_table(self.space, np.arange(self.user_count), slots)
+    def table(self, slots: Ints, users: Ints | None = None) -> Floats:
+        """The distances of these slots, in a row for each of these users or of all."""
+        users = np.arange(self.user_count) if users is None else users
+        keys = space.key_table(self.space, users, slots)
         return space.to_distances(self.space, keys.ravel()).reshape(keys.shape)
 
     def places(self, slots: Ints, threshold: float) -> Floats:

@@ -14,7 +14,7 @@ SAT_PROPAGATION, SAT_CALL, SAT_CLAUSE = 1.5e-7, 3e-5, 2e-6
 SIMPLEX_STEP, SIMPLEX_STEP_PER_SQUARED_ROW = 1e-5, 2e-10
 SIMPLEX_STEP_PER_ENTRY = 1e-9
 TABLEAU_CALL, TABLEAU_CELL = 2e-4, 3e-10
-ANNEALING_WORK, ENUMERATED_CELL = 2e-9, 1e-9
+ANNEALING_WORK, ENUMERATED_CELL = 1.2e-10, 1e-9
 FIRST_ORDER_ENTRY = 1.5e-9
 # What Python adds to a round of the search, to a try in the ranking, and to a round of new rows.
 SEARCH_ROUND, RANK_TRY, ROW_ROUND = 1.6e-4, 3e-4, 1e-3
@@ -32,10 +32,13 @@ SEARCH = Turns()
 MAXSAT = Turns(late=0.012)
 MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
-LP_BISECTION = Turns(late=0.08)
-LADDER = Turns(price=4, late=1)
+LP_BISECTION = Turns(late=0.25)
+LADDER = Turns(price=1, late=1.2)
 # Both take long to set up, and a proof by MaxSAT often comes before that.
-BRANCHING, ANNEALING = Turns(late=0.3), Turns(price=0.5, late=0.2)
+BRANCHING, ANNEALING = Turns(late=0.3), Turns(late=0.2)
+OTHER_ANNEALING = Turns()
+STALLED_ANNEALING_PRICE = 2
+LEAST_DIRECT_PRICE = 0.1
 # With this many times r centers, branching pays the same for a second as MaxSAT.
 FAIR_AREAS, LEAST_BRANCHING_PRICE = 4, 0.4
 # Its areas and its first LP are paid for beforehand.
@@ -50,8 +53,8 @@ FINDING_PRICE, STALLED_PRICE = 0.3, 4
 SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
-# A MaxSAT step this slow, far from the budget, means that the proof is out of reach.
-SLOW_SAT_STEP = 0.1
+# A core this slow, far from the budget, means that the proof is out of reach.
+SLOW_CORE = 0.2
 # CBC starts afresh at each turn, so turns triple from this.
 FIRST_MIP_TURN = 0.3
 

@@ -13,9 +13,7 @@ from evenreach.numbers import Floats
 from evenreach_worker.solver.backends.sat import Formula, Totalizer
 from evenreach_worker.solver.provers.areas import ward_joins
 
-_SEARCH_CONFLICTS = 2000
-_SIDE_CONFLICTS = 200
-_LARGEST_SHRUNK, _MOST_GIVEN_UP = 500, 30
+_SEARCH_CONFLICTS, _SIDE_CONFLICTS, _SHRINK_CONFLICTS = 2000, 200, 30
 _LARGEST_CLUSTERED, _DEEPEST_TREE = 1500, 60
 
 
@@ -63,19 +61,16 @@ class Cores:
         return answer
 
     def _shrink(self, core: list[int]) -> list[int]:
-        """Drop every wish that the conflict can quickly be shown not to need."""
+        """Drop each count over an area that the conflict can quickly be shown not to need.
+
+        A single slot is nearly always needed, and showing that would take a whole model.
+        """
         # The newest wishes count over the largest areas, so try to do without them first.
-        core.reverse()
-        needed, patience = 0, _MOST_GIVEN_UP
-        while needed < len(core) and 1 < len(core) <= _LARGEST_SHRUNK and patience:
-            rest = core[:needed] + core[needed + 1 :]
-            answer = self.formula.solve(self.given + rest, _SIDE_CONFLICTS)
-            patience -= answer is None
-            if answer is False:
+        for wish in [literal for literal in core[::-1] if self._wishes[literal].total.size > 1]:
+            rest = [literal for literal in core if literal != wish]
+            if wish in core and self.formula.solve(self.given + rest, _SHRINK_CONFLICTS) is False:
                 found = self.formula.core()
                 core = [literal for literal in rest if literal in found]
-            else:
-                needed += 1
         return core
 
     def _replace(self, core: list[int], budget: int) -> None:

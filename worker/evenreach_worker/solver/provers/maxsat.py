@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evenreach.numbers import Flags, Ints
-from evenreach_worker.solver.backends.sat import ONE_RING_SOLVERS, SOLVERS, AtMost, Formula
+from evenreach_worker.solver.backends.sat import AtMost, Formula, solver_for
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board, Question
@@ -27,7 +27,7 @@ class CoveringFormula:
     def __init__(self, finder: ClauseFinder, question: Question, variant: int = 0) -> None:
         self._neighbours, self._threshold = finder.neighbours, question.threshold
         instance = self._instance = finder.neighbours.instance
-        solver = (SOLVERS if len(instance.q) > 1 else ONE_RING_SOLVERS)[variant % 2]
+        solver = solver_for(len(instance.q), question.budget, variant)
         self.formula = Formula(instance.slot_count, solver)
         self.cores = Cores(self.formula)
         self._used = np.zeros(instance.slot_count, np.bool_)
@@ -92,21 +92,22 @@ class MaxSatProver:
         self.level = min(board.wanted, ceiling)
         self._covering = CoveringFormula(finder, board.question(self.level), variant)
         self._audit = Audit(board.instance)
-        self.debt = 0.0
+        self.debt = self._stuck_for = 0.0
 
     def step(self) -> None:
         board, covering = self._board, self._covering
         self.level = min(self.level, board.wanted)
         threshold, budget = board.question(self.level)
         covering.limit_to(budget)
-        before = covering.seconds
+        before, cost = covering.seconds, covering.cores.cost
         answer = covering.cores.cost <= budget and covering.cores.advance(budget)
         if answer:
             self._refine(covering.plan_of(covering.formula.model()), threshold)
         board.needs(self.level, covering.cores.cost)
         # Each further core is harder, so a prover that is stuck far from its goal gets less time.
         seconds, to_go = covering.seconds - before, max(0, budget - covering.cores.cost)
-        self.debt += seconds * (1 + to_go * seconds / schedule.SLOW_SAT_STEP)
+        self._stuck_for = seconds + self._stuck_for * (covering.cores.cost == cost)
+        self.debt += seconds * (1 + to_go * self._stuck_for / schedule.SLOW_CORE)
 
     def _refine(self, plan: Ints, threshold: float) -> None:
         work = self._audit.seconds

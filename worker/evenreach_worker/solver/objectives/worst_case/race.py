@@ -17,7 +17,7 @@ from evenreach_worker.solver.provers.branching.climb import BranchingProver
 from evenreach_worker.solver.provers.lp_bisection import LpBisection
 from evenreach_worker.solver.provers.maxsat import Ladder, MaxSatProver
 from evenreach_worker.solver.provers.mip import MipProver
-from evenreach_worker.solver.search.annealing import Annealing, suits_annealing
+from evenreach_worker.solver.search.annealing.search import Annealing
 from evenreach_worker.solver.search.descent import Descent
 
 
@@ -25,7 +25,7 @@ from evenreach_worker.solver.search.descent import Descent
 class _Entry:
     part: Part
     turns: schedule.Turns
-    after: LpBisection | None = None
+    after: LpBisection | Annealing | None = None
 
     @property
     def debt(self) -> float:
@@ -56,19 +56,23 @@ def race(
         _Entry(Ladder(board, finder), schedule.LADDER, after=bisection),
         _Entry(BranchingProver(board, RowFinder(finder)), schedule.BRANCHING, after=bisection),
     ]
-    instance = board.instance
-    if board.budget and suits_annealing(len(instance.q), instance.slot_count * instance.user_count):
-        main.append(_Entry(Annealing(board, seed), schedule.ANNEALING))
+    annealing = _Entry(Annealing(board, seed), schedule.ANNEALING)
     alone_until = min(deadline, time.monotonic() + schedule.SECONDS_ALONE)
-    _take_turns(board, main + from_below, deadline if threads == 1 else alone_until, watch)
+    _take_turns(
+        board, [*main, annealing, *from_below], deadline if threads == 1 else alone_until, watch
+    )
     if board.closed or time.monotonic() >= deadline or watch(False):
         return
 
     def other_lane(number: int, watch: Watch) -> None:
         # A proof's time varies tenfold with small changes, so a second, different try pays.
         descent.search.reseed(seed + number)
-        prover = MaxSatProver(board, finder, variant=number)
-        entries = [_Entry(descent, schedule.OTHER_SEARCH), _Entry(prover, schedule.OTHER_MAXSAT)]
+        own_annealing = Annealing(board, seed + number)
+        entries = [
+            _Entry(own_annealing, schedule.OTHER_ANNEALING),
+            _Entry(descent, schedule.OTHER_SEARCH, after=own_annealing),
+            _Entry(MaxSatProver(board, finder, variant=number), schedule.OTHER_MAXSAT),
+        ]
         _take_turns(board, entries + (from_below if number == 1 else []), deadline, watch)
 
     others = [partial(other_lane, number) for number in range(1, threads)]

@@ -34,7 +34,10 @@ class BranchingProver:
         centers = board.question(board.wanted).budget
         if board.instance.slot_count > _MOST_SLOTS or centers > _MOST_CENTERS or r == 1:
             return math.inf
-        price = max((centers / r / schedule.FAIR_AREAS) ** 3, schedule.LEAST_BRANCHING_PRICE)
+        areas = centers / r / schedule.FAIR_AREAS
+        price = max(areas**3, schedule.LEAST_BRANCHING_PRICE)
+        if self._stride == math.inf:
+            price = max(areas**4, schedule.LEAST_DIRECT_PRICE)
         return (schedule.BRANCHING_SETUP + self._seconds) * price
 
     def step(self) -> None:

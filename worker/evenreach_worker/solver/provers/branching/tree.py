@@ -13,10 +13,10 @@ from evenreach_worker.solver.model.covering.rows import RowFinder, Rows
 from evenreach_worker.solver.provers.branching.experience import Experience
 
 _MOST_STEPS, _TRIAL_STEPS, _AREAS_TRIED = 2000, 80, 3
-_ROUNDS, _ROOT_ROUNDS = 4, 40
+_ROUNDS, _ROOT_ROUNDS = 1, 40
 # Most nodes look for rows only among the users who have given one before.
-_NODES_PER_FULL_LOOK = 8
-_SLACK = 0.05
+_NODES_PER_FULL_LOOK = 24
+_SLACK = 0.01
 
 
 class Tree:

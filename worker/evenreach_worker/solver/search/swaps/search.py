@@ -83,17 +83,9 @@ class SwapSearch:
             failing = self._audit.failing(self._plan, self._users["limit"])
             if not len(failing):
                 return self.plan
-            self._watch(self._worst_of_each_area(failing))
+            worst = self._audit.worst_of_each_area(failing, self._users["limit"][failing])
+            self._watch(worst[: 16 + len(self._watching) // 8])
         return None
-
-    def _worst_of_each_area(self, failing: Ints) -> Ints:
-        """Users with the same nearest centers fail alike, and mending the worst mends most."""
-        slack = self._users["limit"][failing] - self._audit.values[failing]
-        failing = failing[np.argsort(slack, kind="stable")]
-        servers = np.sort(self._audit.servers[failing], axis=1)
-        areas = servers @ 1_000_003 ** np.arange(servers.shape[1])
-        worst = np.sort(np.unique(areas, return_index=True)[1])
-        return failing[worst[: 16 + len(self._watching) // 8]]
 
     def _forget_users(self) -> None:
         """Users and list lengths that were chosen for a distant threshold only cost time."""
