@@ -14,7 +14,7 @@ from evenreach_worker.solver.solve import warm_up, warm_up_for
 def main() -> None:
     warm_up()
     example = example_document() | {"speed": 60}
-    warm_up_for(load_request(example | {"objective": "minsum", "q": [1] * 4}).problem)
+    warm_up_for(load_request(example | {"objective": "minsum"}).problem)
     load = {"centers": ["zilina"] * 3, "simulation": {"calls_per_hour": 0.1, "days": 10}}
     simulate(load_request(example | load, kind="simulation"), Resources(), lambda _: None)
     ring = np.arange(3)

@@ -215,7 +215,7 @@ def signatures():
     return {(f.__name__, str(signature)) for f in functions for signature in f.signatures}
 
 warm_up()
-warm_up_for(replace(generated(9, 9, 4, (1,) * 4), objective="minsum"))
+warm_up_for(replace(generated(9, 9, 4, (1,)), objective="minsum"))
 before = signatures()
 run(generated(1500, 1500, 150, (1, 0.2, 0.1)), Options(time_limit=2))
 for objective in ("lexicographic", "fewest_centers", "minsum"):

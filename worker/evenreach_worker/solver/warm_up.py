@@ -1,15 +1,13 @@
 """Loads or compiles the hot loops, so that no job pays for that out of its time limit."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 from evenreach.distances import Matrix
 from evenreach.places import Site, User
 from evenreach.problem import Problem
-from evenreach_worker.solver.backends.compiled import one_compiler_at_a_time, when_compiling
+from evenreach_worker.solver.backends.compiling import OnCompiling, load_or_compile
 from evenreach_worker.solver.backends.first_order import FirstOrderProgram
 from evenreach_worker.solver.backends.tableau import Tableau
 from evenreach_worker.solver.model.board import Board
@@ -27,9 +25,6 @@ from evenreach_worker.solver.search.greedy import greedy_plan
 from evenreach_worker.solver.search.polish import lower_mean
 from evenreach_worker.solver.search.swaps.search import SwapSearch
 
-#: Hears the share that is done, whenever something has to be compiled.
-OnCompiling = Callable[[float], None]
-
 
 def warm_up(on_compiling: OnCompiling = lambda _: None) -> None:
     """What every objective needs, including the loops that only large problems reach."""
@@ -42,29 +37,34 @@ def warm_up(on_compiling: OnCompiling = lambda _: None) -> None:
         search.aim(0.0)
         search.run(seconds=1e-3)
 
-    steps: list[Callable[[], object]] = [
-        lambda: greedy_plan(instance, 2),
+    def find_rows() -> None:
+        rows.violated(0 * ones, 1.0, most=1)
+        useful_slots(instance, rows.against(plan[:0], plan, CEILING, most=1).matrix)
+
+    def anneal() -> None:
+        board = Board(instance, 2)
+        board.merge(0.0, 1.0, plan)
+        Annealing(board, seed=0).step()
+
+    # After the first, the longest go first, so that all cores end together.
+    steps = [
+        lambda: instance.table(plan),
+        find_rows,
+        search,
+        anneal,
         lambda: lower_mean(instance, plan, ones, CEILING, math.inf),
-        lambda: rows.violated(0 * ones, 1.0, most=1),
-        lambda: useful_slots(instance, rows.against(plan[:0], plan, CEILING, most=1).matrix),
-        lambda: FirstOrderProgram(model, model.lower).solve(iterations=1),
         lambda: Tableau(0 * ones).solve(1.0, 1),
         lambda: list(better_plans(instance, 2, goal, math.inf)),
-        search,
+        lambda: greedy_plan(instance, 2),
+        lambda: FirstOrderProgram(model, model.lower).solve(iterations=1),
     ]
-    _run(steps, on_compiling)
+    load_or_compile(steps, on_compiling)
 
 
 def warm_up_for(problem: Problem, on_compiling: OnCompiling = lambda _: None) -> None:
     """What only some problems need, so that the first start does not grow with each objective."""
-    steps: list[Callable[[], object]] = []
     if problem.objective == "minsum" or problem.seeks_coverage:
-        steps.append(warm_up_totals)
-    if problem.r > 1:
-        board = Board(_small_instance(), 2)
-        board.merge(0.0, 1.0, np.arange(2))
-        steps.append(Annealing(board, seed=0).step)
-    _run(steps, on_compiling)
+        warm_up_totals(on_compiling)
 
 
 def _small_instance() -> Instance:
@@ -72,11 +72,3 @@ def _small_instance() -> Instance:
     sites, users = tuple(map(Site, "abcd")), tuple(map(User, "abcd"))
     problem = Problem(sites, users, distances, p=2, q=(1.0, 0.5))
     return Instance(problem, choose_scale(problem))
-
-
-def _run(steps: Sequence[Callable[[], object]], on_compiling: OnCompiling) -> None:
-    """Loading from the cache reports nothing."""
-    for done, step in enumerate(steps):
-        report = partial(on_compiling, done / len(steps))
-        with one_compiler_at_a_time(), when_compiling(report):
-            step()

@@ -1,15 +1,13 @@
 """The decorator for hot loops: compiled by numba once, and cached on disk."""
 
-import fcntl
 import os
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+import numpy as np
 
 # numba's type hints leave out its settings and some of its options.
 _numba: Any = numba
@@ -17,6 +15,8 @@ _numba: Any = numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 #: A structured array, or one of its rows. Compiled code reads the fields as attributes.
 Records = Any
+#: A subroutine that is passed a literal 0 would be compiled a second time, for that value.
+ZERO = cast(int, np.int64(0))
 
 # Most of the time of compiling goes into passing arrays, about seven values each, and into the
 # wrappers that unpack them from Python. So state is kept in a few arrays of records, and a function
@@ -51,30 +51,6 @@ def subroutine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For a small subroutine."""
     return cast(Function, _numba.njit(error_model="numpy", forceinline=True, **_INNER)(function))
-
-
-@contextmanager
-def one_compiler_at_a_time() -> Iterator[None]:
-    """Processes that start together wait for the first one's cache instead of racing it."""
-    with Path(__file__).open("rb") as lock:
-        with suppress(OSError):
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
-
-
-@contextmanager
-def when_compiling(report: Callable[[], None]) -> Iterator[None]:
-    """Call `report` at the start of each function that is not in the cache."""
-
-    class Listener(event.Listener):
-        def on_start(self, _event: object) -> None:
-            report()
-
-        def on_end(self, _event: object) -> None:
-            pass
-
-    with _numba.core.event.install_listener("numba:compile", Listener()):
-        yield
 
 
 def _cached(function: Function, **options: object) -> Function:

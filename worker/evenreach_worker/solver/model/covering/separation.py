@@ -2,7 +2,7 @@
 
 from evenreach.numbers import Flags, Floats, Ints
 from evenreach.resolution import FINE_ENOUGH
-from evenreach_worker.solver.backends.compiled import inlined, unmanaged
+from evenreach_worker.solver.backends.compiled import ZERO, inlined, unmanaged
 from evenreach_worker.solver.model.covering.rings import Demand, Menu, cheapest, is_valid, pull_in
 from evenreach_worker.solver.model.neighbours import Lists
 
@@ -36,7 +36,7 @@ def against(
         if not is_valid(demand, rings):
             rings[0] = -1
             continue
-        count, last = 0, rings[-1]
+        count, last = ZERO, rings[-1]
         for size in range(last + 1):
             if size == last or size % (1 + last // _MOST_SIZES) == 0 or is_open[slots[size]]:
                 options[count].size, options[count].price = size, size
@@ -65,7 +65,7 @@ def most_violated(
     options, tries = menu.options, 0
     for index in range(len(users)):
         slots, demand = listed(lists, users[index], q, threshold)
-        count, total = 0, 0.0
+        count, total = ZERO, 0.0
         for position in range(len(slots) + 1):
             # A ring costs no more until it takes in the next opened slot.
             if position == len(slots) or opened[slots[position]] > _CHARGE:

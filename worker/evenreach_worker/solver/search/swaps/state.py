@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evenreach.numbers import Flags, Floats, Ints
-from evenreach_worker.solver.backends.compiled import Records, inlined, subroutine, unmanaged
+from evenreach_worker.solver.backends.compiled import ZERO, Records, inlined, subroutine, unmanaged
 from evenreach_worker.solver.model.instance import Instance
 from evenreach_worker.solver.model.scale import CEILING
 
@@ -144,7 +144,7 @@ def update(centers: Centers, watched: Watched, index: int, moved: int) -> None:
 def reassess(centers: Centers, watched: Watched, users: Ints) -> None:
     """Bring these users up to date after a change of their lists, their limits or the plan."""
     for index in users:
-        update(centers, watched, index, index * 0)
+        update(centers, watched, index, ZERO)
 
 
 @subroutine
