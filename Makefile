@@ -16,6 +16,7 @@ $(UV):
 
 .venv/.ready: .venv/.installed
 	@echo "Compiling the solver. This happens once and takes under a minute."
+	.venv/bin/python -m compileall -q common api worker cli
 	.venv/bin/python -m evenreach_worker.precompile
 	@touch $@
 

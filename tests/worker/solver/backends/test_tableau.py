@@ -17,8 +17,7 @@ def test_the_bound_is_true_at_every_step_and_ends_at_the_optimum():
         best, tableau = answer.fun if answer.success else np.inf, Tableau(lower)
         for row, side in zip(rows, sides, strict=True):
             if not tableau.spent:
-                tableau = tableau.copy()
-                tableau.add_rows(row[np.newaxis], side)
+                tableau = tableau.with_row(row, side)
                 tableau.solve(20.0, 1)
                 assert tableau.proven_bound()[0] <= best + 1e-9
         if not tableau.spent:

@@ -29,6 +29,7 @@ class Tableau:
     def __init__(self, lower: Floats) -> None:
         count = self._count = self._next_id = len(lower)
         self._lower, self._upper = lower, np.ones(count)
+        self.solution = lower
         #: A solve has passed its cutoff, and only `proven_bound` may follow.
         self.spent = False
         self._rows: dict[int, Floats] = {}
@@ -39,22 +40,16 @@ class Tableau:
         # Equal costs would tie at every step.
         self._nonbasic["rate"] = 1 - 10 * FINE_ENOUGH * np.random.default_rng(0).random(count)
 
-    def copy(self) -> "Tableau":
+    def with_row(self, row: Floats, least: float) -> "Tableau":
+        """A copy with one more row. Adding it replaces the arrays that are not copied here."""
         other = copy.copy(self)
-        other._table, other._rows = self._table.copy(), dict(self._rows)
-        other._basic, other._nonbasic = self._basic.copy(), self._nonbasic.copy()
+        other._rows, other._nonbasic = dict(self._rows), self._nonbasic.copy()
+        other.add_rows(row[np.newaxis], least)
         return other
 
     @property
     def cells(self) -> int:
         return self._table.size
-
-    @property
-    def solution(self) -> Floats:
-        values = np.zeros(self._count + 1)
-        for variables in (self._basic, self._nonbasic):
-            values[self._columns(variables)] = variables["value"]
-        return values[:-1]
 
     def add_rows(self, rows: Floats, least: float) -> None:
         padded = np.zeros((len(rows), self._count + 1))
@@ -92,10 +87,14 @@ class Tableau:
         start = float(self.solution.sum())
         state = (self._table, self._basic, self._nonbasic, np.empty(len(self._nonbasic)))
         rise, steps, row, price = _steps(*state, cutoff - start, most_steps)
+        values = np.zeros(self._count + 1)
+        for variables in (self._basic, self._nonbasic):
+            values[self._columns(variables)] = variables["value"]
+        self.solution = values[:-1]
         if row >= 0:
             self.spent = True
             self._basic["rate"][row] = price
-            self._nonbasic = np.append(self._nonbasic, self._basic[row])
+            self._nonbasic = np.concatenate([self._nonbasic, self._basic[[row]]], dtype=_VARIABLE)
         return start + rise, steps
 
     def proven_bound(self) -> tuple[float, Floats]:

@@ -13,7 +13,7 @@ SWAP_WORK = 8e-9
 SAT_PROPAGATION, SAT_CALL, SAT_CLAUSE = 1.5e-7, 3e-5, 2e-6
 SIMPLEX_STEP, SIMPLEX_STEP_PER_SQUARED_ROW = 1e-5, 2e-10
 SIMPLEX_STEP_PER_ENTRY = 1e-9
-TABLEAU_CALL, TABLEAU_CELL = 2e-4, 3e-10
+TABLEAU_CALL, TABLEAU_CELL = 1.5e-4, 3e-10
 ANNEALING_WORK, ENUMERATED_CELL = 1.2e-10, 1e-9
 FIRST_ORDER_ENTRY = 1.5e-9
 # What Python adds to a round of the search, to a try in the ranking, and to a round of new rows.
@@ -32,24 +32,22 @@ SEARCH = Turns()
 MAXSAT = Turns(late=0.012)
 MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
-LP_BISECTION = Turns(late=0.25)
-LADDER = Turns(price=1, late=1.2)
+LP_BISECTION, LADDER = Turns(late=0.25), Turns(late=1.2)
 # Both take long to set up, and a proof by MaxSAT often comes before that.
 BRANCHING, ANNEALING = Turns(late=0.3), Turns(late=0.2)
-OTHER_ANNEALING = Turns()
-STALLED_ANNEALING_PRICE = 2
-LEAST_DIRECT_PRICE = 0.1
 # With this many times r centers, branching pays the same for a second as MaxSAT.
-FAIR_AREAS, LEAST_BRANCHING_PRICE = 4, 0.4
+FAIR_AREAS = 4
+# The power by which its price follows that number, and its least price.
+CLIMB_PRICING, DIRECT_PRICING = (3, 0.4), (4, 0.1)
 # Its areas and its first LP are paid for beforehand.
 BRANCHING_SETUP = 0.1
-# The first lane searches already.
-OTHER_SEARCH, OTHER_MAXSAT = Turns(price=1.25), Turns(late=0.03)
+# The first lane has the swap search, so the others anneal where they can.
+OTHER_ANNEALING, OTHER_SEARCH, OTHER_MAXSAT = Turns(), Turns(price=1.25), Turns(late=0.03)
 # Most small problems are solved in less time than it takes to start more processes.
 SECONDS_ALONE = 0.05
 
 # The search is cheap while it finds better plans. Its turns grow, as each costs some Python.
-FINDING_PRICE, STALLED_PRICE = 0.3, 4
+FINDING_PRICE, STALLED_PRICE, STALLED_ANNEALING_PRICE = 0.3, 4, 2
 SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2

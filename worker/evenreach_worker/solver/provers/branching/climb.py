@@ -25,6 +25,7 @@ class BranchingProver:
         self._tree: Tree | None = None
         self._known: Experience | None = None
         self._stride = math.inf if direct else _FIRST_STRIDE
+        self._pricing = schedule.DIRECT_PRICING if direct else schedule.CLIMB_PRICING
         self._last_seconds = self._seconds = 0.0
 
     @property
@@ -34,10 +35,8 @@ class BranchingProver:
         centers = board.question(board.wanted).budget
         if board.instance.slot_count > _MOST_SLOTS or centers > _MOST_CENTERS or r == 1:
             return math.inf
-        areas = centers / r / schedule.FAIR_AREAS
-        price = max(areas**3, schedule.LEAST_BRANCHING_PRICE)
-        if self._stride == math.inf:
-            price = max(areas**4, schedule.LEAST_DIRECT_PRICE)
+        areas, (power, least) = centers / r / schedule.FAIR_AREAS, self._pricing
+        price = max(areas**power, least)
         return (schedule.BRANCHING_SETUP + self._seconds) * price
 
     def step(self) -> None:

@@ -8,8 +8,6 @@ from evenreach_worker.solver.model.instance import Instance
 from evenreach_worker.solver.provers.areas import Areas
 
 _WHOLE = 100 * FINE_ENOUGH
-# After so many tries of the most promising area, no other is tried beside it.
-_TRUSTED = 8
 
 
 class Experience:
@@ -32,6 +30,4 @@ class Experience:
         scores = ((2 * gains + usual * sparseness**1.5) / (2 * tries + 1) * moves).prod(axis=0)
         fractional = np.flatnonzero(moves.min(axis=0) > _WHOLE)
         best = fractional[np.argsort(-scores[fractional], kind="stable")[:most]]
-        if len(best) and tries[0, best[0]] >= _TRUSTED:
-            best = best[:1]
         return best, counts[best]

@@ -12,8 +12,8 @@ from evenreach_worker.solver.model.board import Board
 from evenreach_worker.solver.model.covering.rows import RowFinder, Rows
 from evenreach_worker.solver.provers.branching.experience import Experience
 
-_MOST_STEPS, _TRIAL_STEPS, _AREAS_TRIED = 2000, 80, 3
-_ROUNDS, _ROOT_ROUNDS = 1, 40
+_MOST_STEPS, _TRIAL_STEPS, _AREAS_TRIED = 2000, 80, 6
+_ROOT_ROUNDS = 40
 # Most nodes look for rows only among the users who have given one before.
 _NODES_PER_FULL_LOOK = 24
 _SLACK = 0.01
@@ -55,21 +55,19 @@ class Tree:
         return objective if math.isfinite(objective) else 0.0
 
     def _cut(self, node: Tableau) -> float:
-        """Add rows while that pays."""
+        """Add rows: at the root while there are any, and elsewhere once, as splitting gains more."""
         objective, finder, most = self._solve(node), self._finder, 2 * self._budget + 20
-        for turn in range(_ROUNDS if self._nodes else _ROOT_ROUNDS):
+        among = self._known.critical if self._nodes % _NODES_PER_FULL_LOOK else None
+        for _ in range(1 if self._nodes else _ROOT_ROUNDS):
             if objective == math.inf or self.broken:
                 break
-            everyone = not self._nodes or not (turn or self._nodes % _NODES_PER_FULL_LOOK)
-            among, spent = None if everyone else self._known.critical, finder.seconds
+            spent = finder.seconds
             rows = finder.violated(node.solution, self._threshold, most, among)
             self.seconds += schedule.ROW_ROUND + finder.seconds - spent
             if not len(rows.users):
                 break
             self._add(node, rows)
-            before, objective = objective, self._solve(node)
-            if self._nodes and 5 * (objective - before) < self._budget - objective:
-                break
+            objective = self._solve(node)
         return objective
 
     def _add(self, node: Tableau, rows: Rows) -> None:
@@ -101,10 +99,10 @@ class Tree:
         self, node: Tableau, bound: float, area: int, count: float, upward: bool
     ) -> tuple[float, Tableau]:
         """One side of a split, and what a few steps gain there."""
-        child, row = node.copy(), np.zeros((1, self._board.instance.slot_count))
+        row = np.zeros(self._board.instance.slot_count)
         sign, whole = (1, math.ceil(count)) if upward else (-1, math.floor(count))
-        row[0, self._known.areas.slots(area)] = sign
-        child.add_rows(row, sign * whole)
+        row[self._known.areas.slots(area)] = sign
+        child = node.with_row(row, sign * whole)
         gain = max(self._solve(child, _TRIAL_STEPS) - bound, FINE_ENOUGH)
         self._known.learn(
             area, upward, min(gain, 1.3 * (self._budget - bound)) / abs(whole - count)
