@@ -10,12 +10,16 @@ from evenreach.events import Start
 from evenreach.options import Options, Resources
 from evenreach.progress import Progress
 from evenreach.schemas.request import load_request
+from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.reporter import Reporter
 from evenreach_worker.solver.model.scale import choose_scale
 from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.objectives.few_plans import solve_or_enumerate
+from evenreach_worker.solver.objectives.total.contest import Contest
 from tests.enumeration import legal_plans, optimum, random_problem, run
 from tests.worker.solver.awkward import awkward_problem
+from tests.worker.solver.objectives.coverage_cases import assert_covers_exactly, coverage_problem
+from tests.worker.solver.objectives.total_stages import each_kind
 
 
 def enumerated(problem):
@@ -56,6 +60,16 @@ def test_of_the_plans_that_cover_most_it_takes_the_lowest_mean():
             assert found == pytest.approx(best)
             proven += progress.optimal
     assert proven > 10
+
+
+@each_kind
+def test_enumeration_decides_the_fewest_centers_for_a_coverage(limits, monkeypatch):
+    # No quick look decides a p, and a full one gets only the microseconds that enumeration takes.
+    full_look = Contest.run
+    monkeypatch.setattr(Contest, "run", lambda contest, quick: quick or full_look(contest))
+    monkeypatch.setattr(schedule, "BEFORE_ENUMERATION", 0.0)
+    for seed in range(20):
+        assert_covers_exactly(coverage_problem(seed, fewest=True, **limits))
 
 
 @pytest.mark.parametrize("name", ["slow-sum", "slow-capped-sum", "slow-minmax"])

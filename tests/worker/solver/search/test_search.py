@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from evenreach.evaluation import broken_limits, score_plan
 from evenreach_worker.solver.model.neighbours import Neighbours
@@ -7,6 +8,7 @@ from evenreach_worker.solver.search.annealing.search import Annealing
 from evenreach_worker.solver.search.greedy import greedy_plan
 from evenreach_worker.solver.search.swaps.search import SwapSearch
 from tests.enumeration import optimum, random_problem
+from tests.worker.solver.awkward import awkward_problem
 from tests.worker.solver.parts import instance_of, poor_board
 
 
@@ -36,16 +38,20 @@ def test_the_search_alone_finds_nearly_every_optimum_and_never_a_false_plan():
     assert np.mean(found) > 0.95
 
 
-def test_annealing_alone_finds_nearly_every_optimum_within_the_limits():
+@pytest.mark.parametrize("objective", ["minmax", "fewest_centers"])
+def test_annealing_alone_finds_nearly_every_optimum_within_the_limits(objective):
     found = []
-    for seed in range(60):
-        problem = random_problem(seed, statuses=seed % 2, fleets=seed % 3 == 0)
+    for seed in range(100):
+        kinds = {"statuses": seed % 2, "fleets": seed % 3 == 0, "objective": objective}
+        problem = (awkward_problem if seed >= 70 else random_problem)(seed, **kinds)
         board, best = poor_board(problem)
-        if best is not None:
-            annealing = Annealing(board, seed)
-            for _ in range(10):
-                annealing.step()
+        annealing = Annealing(board, seed)
+        if not annealing.finished:
+            for _ in range(25):
+                if not board.closed:
+                    annealing.step()
             plan = score_plan(problem, board.instance.sites_of(board.plan))
             assert not list(broken_limits(problem, plan))
-            found.append(board.upper == best)
-    assert np.mean(found) > 0.85
+            found.append(board.upper <= best)
+    assert len(found) > 30
+    assert np.mean(found) > 0.95

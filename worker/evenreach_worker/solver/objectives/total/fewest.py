@@ -16,6 +16,7 @@ from evenreach_worker.solver.model.task import Task
 from evenreach_worker.solver.model.total import schedule
 from evenreach_worker.solver.model.total.limits import SiteLimits, centers_of
 from evenreach_worker.solver.model.total.steps import StepCosts, list_steps
+from evenreach_worker.solver.objectives.few_plans import solve_or_enumerate
 from evenreach_worker.solver.objectives.total.coverage import (
     before_ties,
     cover,
@@ -93,15 +94,26 @@ class _Bisection:
         task = self._aside(problem, self._deadline)
         if self._within_cap is not None and len(self._within_cap) <= p:
             task.reporter.offer(self._within_cap)
+        if quick:
+            self._cover(task, quick=True)
+        else:
+            solve_or_enumerate(task, self._cover)
+        if task.reporter.plan is not None and p < self._upper:
+            self._reporter.offer(task.reporter.plan.centers)
+        # It is settled where no plan keeps the cap, or where enumeration has found the best.
+        if task.reporter.settled and p < self._upper:
+            self._lower = p + 1
+
+    def _cover(self, task: Task, *, quick: bool = False) -> StopReason:
+        problem, limits = task.problem, SiteLimits.of(task.problem)
         if problem.serves_all and task.reporter.plan is None and (quick or not ensure_plan(task)):
-            if task.reporter.settled:
-                self._lower = p + 1
-            return
+            return "finished" if task.reporter.settled else "time_limit"
         standing = cover(task, self._steps, self._enough, quick=quick)
         if standing.satisfied:
-            self._reporter.offer(centers_of(SiteLimits.of(problem).nearest_to(standing.counts)))
+            self._reporter.offer(centers_of(limits.nearest_to(standing.counts)))
         elif standing.closed:
-            self._lower = p + 1
+            self._lower = limits.size + 1
+        return "finished" if standing.satisfied or standing.closed else "time_limit"
 
     def _keep_cap_alone(self) -> None:
         now = time.monotonic()

@@ -55,7 +55,7 @@ class Tree:
         return objective if math.isfinite(objective) else 0.0
 
     def _cut(self, node: Tableau) -> float:
-        """Add rows: at the root while there are any, and elsewhere once, as splitting gains more."""
+        """Add rows: at the root while there are any, elsewhere once, as splitting gains more."""
         objective, finder, most = self._solve(node), self._finder, 2 * self._budget + 20
         among = self._known.critical if self._nodes % _NODES_PER_FULL_LOOK else None
         for _ in range(1 if self._nodes else _ROOT_ROUNDS):
