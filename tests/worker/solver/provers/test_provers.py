@@ -7,6 +7,10 @@ from functools import partial
 import numpy as np
 import pytest
 
+from benchmarks.instances import generated
+from evenreach_worker.solver.backends import sat
+from evenreach_worker.solver.backends.forked import Forked
+from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board
 from evenreach_worker.solver.model.covering.rows import RowFinder
@@ -16,7 +20,9 @@ from evenreach_worker.solver.provers.branching.climb import BranchingProver
 from evenreach_worker.solver.provers.lp_bisection import LpBisection
 from evenreach_worker.solver.provers.maxsat import Ladder, MaxSatProver
 from evenreach_worker.solver.provers.mip import MipProver
+from evenreach_worker.solver.search.annealing.search import Annealing
 from tests.enumeration import legal_plans, matrix_problem, random_problem
+from tests.stack import PATIENCE
 from tests.worker.solver.parts import finder_for, instance_of, poor_board
 
 PROVERS = {
@@ -24,8 +30,15 @@ PROVERS = {
     "other maxsat": (partial(MaxSatProver, variant=1), 20),
     "ladder": (Ladder, 40),
     "branching": (lambda board, finder: BranchingProver(board, RowFinder(finder)), 50),
+    "direct": (lambda board, finder: BranchingProver(board, RowFinder(finder), direct=True), 20),
     "cbc": (lambda board, finder: MipProver(board, finder, math.inf), 20),
 }
+
+
+@pytest.fixture
+def every_sat_solver(monkeypatch):
+    """Small problems have so few centers that they would all go to one solver."""
+    monkeypatch.setattr(sat, "_AREAS_FOR_GLUCOSE", 1)
 
 
 def cases(objective, count):
@@ -35,6 +48,7 @@ def cases(objective, count):
 
 @pytest.mark.parametrize("objective", ["minmax", "fewest_centers"])
 @pytest.mark.parametrize("name", PROVERS)
+@pytest.mark.usefixtures("every_sat_solver")
 def test_a_prover_alone_reaches_the_optimum_and_never_passes_it(name, objective):
     build, count = PROVERS[name]
     for problem in cases(objective, count):
@@ -93,6 +107,7 @@ def test_the_rank_prover_alone_finds_the_whole_sorted_vector():
 
 
 @pytest.mark.parametrize("r", [1, 2, 3])
+@pytest.mark.usefixtures("every_sat_solver")
 def test_the_provers_agree_where_enumeration_is_out_of_reach(r):
     points = np.random.default_rng(r).uniform(0, 40, (28, 2))
     rows = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
@@ -108,6 +123,16 @@ def test_the_provers_agree_where_enumeration_is_out_of_reach(r):
     assert len(optima) == 1
 
 
+def test_maxsat_may_start_again_whenever_the_threshold_falls(monkeypatch):
+    monkeypatch.setattr(schedule, "HARD_PROOF", 0.0)
+    for problem in cases("minmax", 30):
+        board, best = poor_board(problem)
+        prover = MaxSatProver(board, finder_for(board.instance))
+        while not board.closed:
+            prover.step()
+        assert board.upper == (math.inf if best is None else best)
+
+
 def test_maxsat_copes_with_hundreds_of_sites_at_one_point():
     problem = matrix_problem([[1, 9, 9]] * 700 + [[9, 1, 9], [9, 9, 1]], 2)
     instance = instance_of(problem)
@@ -116,3 +141,22 @@ def test_maxsat_copes_with_hundreds_of_sites_at_one_point():
     while not board.closed:
         prover.step()
     assert (board.lower, board.plan) == (9, None)
+
+
+def test_a_maxsat_step_keeps_its_limit_where_clauses_name_most_sites():
+    """Glucose would stay in one of these steps for minutes."""
+    board = Board(instance_of(generated(600, 600, 5, (0.5, 0.25, 0.125, 0.063, 0.031))), budget=5)
+    board.offer(np.arange(5))
+    annealing = Annealing(board, seed=0)
+    for _ in range(100):
+        annealing.step()
+
+    def prove(send):
+        prover = MaxSatProver(board, finder_for(board.instance))
+        for _ in range(8):
+            prover.step()
+        send(prover.debt)
+
+    with Forked(prove) as child:
+        assert child.connection.poll(PATIENCE)
+        assert child.connection.recv() > 0

@@ -32,7 +32,7 @@ SEARCH = Turns()
 MAXSAT = Turns(late=0.012)
 MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
-LP_BISECTION, LADDER = Turns(late=0.25), Turns(late=1.2)
+LP_BISECTION, LADDER = Turns(late=0.25), Turns(price=2, late=1.2)
 # Both take long to set up, and a proof by MaxSAT often comes before that.
 BRANCHING, ANNEALING = Turns(late=0.3), Turns(late=0.2)
 # With this many times r centers, branching pays the same for a second as MaxSAT.
@@ -43,6 +43,8 @@ CLIMB_PRICING, DIRECT_PRICING = (3, 0.4), (4, 0.1)
 BRANCHING_SETUP = 0.1
 # The first lane has the swap search, so the others anneal where they can.
 OTHER_ANNEALING, OTHER_SEARCH, OTHER_MAXSAT = Turns(), Turns(price=1.25), Turns(late=0.03)
+# The first lane joins in once its proof is slow.
+LATE_ANNEALING = Turns(late=2)
 # Most small problems are solved in less time than it takes to start more processes.
 SECONDS_ALONE = 0.05
 
@@ -52,7 +54,9 @@ SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 # A core this slow, far from the budget, means that the proof is out of reach.
-SLOW_CORE = 0.2
+SLOW_CORE = 2.0
+# After this long, a proof is worth starting again for a lower threshold.
+HARD_PROOF = 0.15
 # CBC starts afresh at each turn, so turns triple from this.
 FIRST_MIP_TURN = 0.3
 

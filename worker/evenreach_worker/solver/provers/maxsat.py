@@ -19,13 +19,14 @@ from evenreach_worker.solver.model.scale import CEILING
 from evenreach_worker.solver.provers.cores import Cores
 
 CLAUSES_PER_ROUND = 20
+_OUTDATED = 0.995
 
 
 class CoveringFormula:
     """Covering clauses and the limits on centers, with the cores that they have given."""
 
     def __init__(self, finder: ClauseFinder, question: Question, variant: int = 0) -> None:
-        self._neighbours, self._threshold = finder.neighbours, question.threshold
+        self._neighbours, self.threshold = finder.neighbours, question.threshold
         instance = self._instance = finder.neighbours.instance
         solver = solver_for(len(instance.q), question.budget, variant)
         self.formula = Formula(instance.slot_count, solver)
@@ -73,7 +74,7 @@ class CoveringFormula:
             self._new_slots.include(slot + 1)
 
     def _wish_closed(self, slots: Ints) -> None:
-        places = self._instance.places(slots, self._threshold)
+        places = self._instance.places(slots, self.threshold)
         for slot, place in zip(slots.tolist(), places, strict=True):
             self.cores.wish_closed(slot + 1, place)
 
@@ -88,7 +89,7 @@ class MaxSatProver:
         ceiling: float = CEILING,
         variant: int = 0,
     ) -> None:
-        self._board, self._finder = board, finder
+        self._board, self._finder, self._variant = board, finder, variant
         self.level = min(board.wanted, ceiling)
         self._covering = CoveringFormula(finder, board.question(self.level), variant)
         self._audit = Audit(board.instance)
@@ -97,7 +98,10 @@ class MaxSatProver:
     def step(self) -> None:
         board, covering = self._board, self._covering
         self.level = min(self.level, board.wanted)
-        threshold, budget = board.question(self.level)
+        threshold, budget = question = board.question(self.level)
+        # Cores that were found for a much higher threshold make a hard proof harder still.
+        if threshold < _OUTDATED * covering.threshold and covering.seconds > schedule.HARD_PROOF:
+            covering = self._covering = CoveringFormula(self._finder, question, self._variant)
         covering.limit_to(budget)
         before, cost = covering.seconds, covering.cores.cost
         answer = covering.cores.cost <= budget and covering.cores.advance(budget)
@@ -107,7 +111,7 @@ class MaxSatProver:
         # Each further core is harder, so a prover that is stuck far from its goal gets less time.
         seconds, to_go = covering.seconds - before, max(0, budget - covering.cores.cost)
         self._stuck_for = seconds + self._stuck_for * (covering.cores.cost == cost)
-        self.debt += seconds * (1 + to_go * self._stuck_for / schedule.SLOW_CORE)
+        self.debt += seconds * (1 + min(to_go, 5) ** 2 * self._stuck_for / schedule.SLOW_CORE)
 
     def _refine(self, plan: Ints, threshold: float) -> None:
         work = self._audit.seconds

@@ -50,8 +50,8 @@ class MipProver:
     def debt(self) -> float:
         if self._board.wanted >= self._idle_from:
             return math.inf
-        # A turn is paid for in part beforehand, so that quicker parts go first.
-        return self._seconds + self.branching * self._turn / 10
+        # A turn is paid for beforehand, as CBC seldom wins once it has failed. The first is cheap.
+        return self._seconds + self.branching * (self._turn - 0.9 * schedule.FIRST_MIP_TURN)
 
     def step(self) -> None:
         board, relaxation = self._board, self._relaxation

@@ -56,11 +56,10 @@ def race(
         _Entry(Ladder(board, finder), schedule.LADDER, after=bisection),
         _Entry(BranchingProver(board, RowFinder(finder)), schedule.BRANCHING, after=bisection),
     ]
-    annealing = _Entry(Annealing(board, seed), schedule.ANNEALING)
+    annealing = Annealing(board, seed)
+    everything = [*main, _Entry(annealing, schedule.ANNEALING), *from_below]
     alone_until = min(deadline, time.monotonic() + schedule.SECONDS_ALONE)
-    _take_turns(
-        board, [*main, annealing, *from_below], deadline if threads == 1 else alone_until, watch
-    )
+    _take_turns(board, everything, deadline if threads == 1 else alone_until, watch)
     if board.closed or time.monotonic() >= deadline or watch(False):
         return
 
@@ -77,6 +76,7 @@ def race(
 
     others = [partial(other_lane, number) for number in range(1, threads)]
     main.append(_Entry(BranchingProver(board, RowFinder(finder), direct=True), schedule.BRANCHING))
+    main.append(_Entry(annealing, schedule.LATE_ANNEALING))
     side_by_side(board, [partial(_take_turns, board, main, deadline), *others], deadline, watch)
 
 
