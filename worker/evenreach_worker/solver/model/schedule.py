@@ -53,10 +53,10 @@ FINDING_PRICE, STALLED_PRICE, STALLED_ANNEALING_PRICE = 0.3, 4, 2
 SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
-# A core this slow, far from the budget, means that the proof is out of reach.
-SLOW_CORE = 2.0
+# MaxSAT is cheap while its cores come quickly. One this slow puts the proof out of reach.
+PROVING_PRICE, STUCK_PRICE, SLOW_CORE = 0.3, 0.5, 2.0
 # After this long, a proof is worth starting again for a lower threshold.
-HARD_PROOF = 0.15
+HARD_PROOF = 0.03
 # CBC starts afresh at each turn, so turns triple from this.
 FIRST_MIP_TURN = 0.3
 

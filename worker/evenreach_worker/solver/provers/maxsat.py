@@ -111,7 +111,8 @@ class MaxSatProver:
         # Each further core is harder, so a prover that is stuck far from its goal gets less time.
         seconds, to_go = covering.seconds - before, max(0, budget - covering.cores.cost)
         self._stuck_for = seconds + self._stuck_for * (covering.cores.cost == cost)
-        self.debt += seconds * (1 + to_go**2 * self._stuck_for / schedule.SLOW_CORE)
+        stuck_price = (schedule.STUCK_PRICE + to_go**2) * self._stuck_for / schedule.SLOW_CORE
+        self.debt += seconds * (schedule.PROVING_PRICE + stuck_price)
 
     def _refine(self, plan: Ints, threshold: float) -> None:
         work = self._audit.seconds
