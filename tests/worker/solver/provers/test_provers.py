@@ -12,13 +12,14 @@ from evenreach_worker.solver.backends import sat
 from evenreach_worker.solver.backends.forked import Forked
 from evenreach_worker.solver.model import schedule
 from evenreach_worker.solver.model.audit import Audit
-from evenreach_worker.solver.model.board import Board
+from evenreach_worker.solver.model.board import Board, Question
 from evenreach_worker.solver.model.covering.rows import RowFinder
 from evenreach_worker.solver.objectives.lexicographic.prover import RankProver
 from evenreach_worker.solver.objectives.lexicographic.ranking import Ranking
+from evenreach_worker.solver.provers import maxsat
 from evenreach_worker.solver.provers.branching.climb import BranchingProver
 from evenreach_worker.solver.provers.lp_bisection import LpBisection
-from evenreach_worker.solver.provers.maxsat import Ladder, MaxSatProver
+from evenreach_worker.solver.provers.maxsat import CoveringFormula, Ladder, MaxSatProver
 from evenreach_worker.solver.provers.mip import MipProver
 from evenreach_worker.solver.search.annealing.search import Annealing
 from tests.enumeration import legal_plans, matrix_problem, random_problem
@@ -131,6 +132,54 @@ def test_maxsat_may_start_again_whenever_the_threshold_falls(monkeypatch):
         while not board.closed:
             prover.step()
         assert board.upper == (math.inf if best is None else best)
+
+
+def count_by_area_from(monkeypatch, centers_to_go):
+    monkeypatch.setattr(schedule, "HARD_CORE", -1)
+    monkeypatch.setattr(maxsat, "_MOST_COUNTED", centers_to_go)
+    monkeypatch.setattr(CoveringFormula, "is_local", lambda _: True)
+
+
+@pytest.mark.parametrize("objective", ["minmax", "fewest_centers"])
+@pytest.mark.parametrize("centers_to_go", [1, 2, 20])
+@pytest.mark.usefixtures("every_sat_solver")
+def test_a_count_by_areas_reaches_the_optimum(monkeypatch, objective, centers_to_go):
+    count_by_area_from(monkeypatch, centers_to_go)
+    for problem in cases(objective, 40):
+        board, best = poor_board(problem)
+        prover = MaxSatProver(board, finder_for(board.instance))
+        while not board.closed:
+            prover.step()
+            assert best is None or board.lower <= best <= board.upper
+        assert board.upper == (math.inf if best is None else best)
+
+
+@pytest.mark.parametrize("centers_to_go", [1, 4, 20])
+def test_a_count_by_areas_agrees_with_the_tree_after_nested_cores(monkeypatch, centers_to_go):
+    count_by_area_from(monkeypatch, centers_to_go)
+    for seed in range(3):
+        points = np.random.default_rng(seed).uniform(0, 40, (40, 2))
+        rows = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
+        instance, optima = instance_of(matrix_problem(rows, 12, (1, 0.8, 0.5))), set()
+        for name in ("maxsat", "direct"):
+            board = Board(instance, budget=12)
+            board.offer(np.arange(12))
+            prover = PROVERS[name][0](board, finder_for(instance))
+            while not board.closed:
+                prover.step()
+            optima.add(board.upper)
+        assert len(optima) == 1
+
+
+@pytest.mark.parametrize(("dimensions", "local"), [(2, True), (40, False)])
+def test_clauses_are_local_on_a_map_only(dimensions, local):
+    points = np.random.default_rng(0).uniform(0, 100, (200, dimensions))
+    rows = np.rint(np.linalg.norm(points[:, None] - points, axis=2))
+    instance, plan = instance_of(matrix_problem(rows, 20)), np.arange(20)
+    finder, threshold = finder_for(instance), float(np.quantile(rows, 0.04))
+    covering = CoveringFormula(finder, Question(threshold, 20))
+    covering.add(finder.against_each(plan, Audit(instance).failing(plan, threshold), threshold))
+    assert covering.is_local() == local
 
 
 def test_maxsat_copes_with_hundreds_of_sites_at_one_point():

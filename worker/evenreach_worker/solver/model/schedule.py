@@ -32,7 +32,7 @@ SEARCH = Turns()
 MAXSAT = Turns(late=0.012)
 MIP = Turns(price=1.5, late=0.008)
 # These two only raise the bound, which a solve that ends in a quick proof does not need.
-LP_BISECTION, LADDER = Turns(late=0.25), Turns(price=2, late=1.2)
+LP_BISECTION, LADDER = Turns(late=0.25), Turns(late=0.8)
 # Both take long to set up, and a proof by MaxSAT often comes before that.
 BRANCHING, ANNEALING = Turns(late=0.3), Turns(late=0.2)
 # With this many times r centers, branching pays the same for a second as MaxSAT.
@@ -54,7 +54,11 @@ SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 # MaxSAT is cheap while its cores come quickly. One this slow puts the proof out of reach.
-PROVING_PRICE, STUCK_PRICE, SLOW_CORE = 0.3, 0.5, 2.0
+PROVING_PRICE, SLOW_CORE = 0.3, 2.0
+# After a core this slow, counting by areas is the quicker way.
+HARD_CORE = 0.015
+# A second prover that counts by areas pays as if it had so many cores to go.
+SECOND_COUNT_TO_GO = 2
 # After this long, a proof is worth starting again for a lower threshold.
 HARD_PROOF = 0.03
 # CBC starts afresh at each turn, so turns triple from this.

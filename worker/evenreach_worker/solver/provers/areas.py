@@ -6,6 +6,9 @@ from scipy.spatial.distance import squareform
 
 from evenreach.numbers import Floats, Ints
 
+# The joins take time and memory by the square of this.
+MOST_PLACES = 2000
+
 
 def ward_joins(places: Floats) -> list[tuple[int, int]]:
     """The joins of a tree over two or more places. Each join takes the next free number."""
@@ -31,6 +34,11 @@ class Areas:
 
     def slots(self, area: int) -> Ints:
         return self._order[self._starts[area] : self._starts[area] + self.sizes[area]]
+
+    def size_around(self, slots: Ints) -> int:
+        """The size of the smallest area that holds all these slots."""
+        positions, ends = self._starts[slots], self._starts + self.sizes
+        return int(self.sizes[(self._starts <= positions.min()) & (positions.max() < ends)].min())
 
     def counts(self, opened: Floats) -> Floats:
         """The centers of a fractional plan in each area."""

@@ -11,10 +11,10 @@ import numpy as np
 
 from evenreach.numbers import Floats
 from evenreach_worker.solver.backends.sat import Formula, Totalizer
-from evenreach_worker.solver.provers.areas import ward_joins
+from evenreach_worker.solver.provers.areas import MOST_PLACES, ward_joins
 
 _SEARCH_CONFLICTS, _SIDE_CONFLICTS, _SHRINK_CONFLICTS = 2000, 200, 30
-_LARGEST_CLUSTERED, _DEEPEST_TREE = 1500, 60
+_DEEPEST_TREE = 60
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,11 @@ class Cores:
     cost: int = 0
     known: set[int] = field(default_factory=set)
     _wishes: dict[int, _Wish] = field(default_factory=dict)
+    _failed: Totalizer | None = None
+
+    @property
+    def counting(self) -> bool:
+        return self._failed is not None
 
     def supposing(self, literal: int) -> "Cores":
         """A copy that goes on under an assumption, and can be thrown away."""
@@ -44,9 +49,26 @@ class Cores:
         self.known.add(variable)
         self._wish(_Wish(Totalizer(self.formula, variable), 1, place))
 
+    def count_the_rest(self, budget: int) -> None:
+        """Look for no more cores, but count all further centers in one tree of areas.
+
+        No slot may be added after this, and the budget may only fall.
+        """
+        failures = [
+            (Totalizer(self.formula, wish.total.at_least(count)), wish.place)
+            for wish in self._wishes.values()
+            for count in range(wish.count, wish.total.size + 1)[: budget - self.cost + 1]
+        ]
+        if failures:
+            parts, places = zip(*failures, strict=True)
+            self._failed = self._sum(list(parts), np.array(places))
+            self._wishes.clear()
+
     def advance(self, budget: int) -> bool | None:
-        """True when the formula has a model of the present cost, False when the cost has risen."""
-        if self.cost == budget:
+        """True when the formula has a model within the budget, False when the cost has risen."""
+        if self._failed is not None and budget - self.cost < self._failed.size:
+            self._conclude([-self._failed.at_least(budget - self.cost + 1)])
+        elif self.cost == budget:
             # No wish may fail any more. As facts, they simplify the whole formula.
             for literal in self._wishes:
                 self._conclude([literal])
@@ -106,7 +128,7 @@ class Cores:
 
 def _pairs(places: Floats) -> list[tuple[int, int]]:
     """The joins of a tree over the places. Each join takes the next free number."""
-    if 2 < len(places) <= _LARGEST_CLUSTERED:
+    if 2 < len(places) <= MOST_PLACES:
         joins = ward_joins(places)
         depths = [0] * len(places)
         for left, right in joins:

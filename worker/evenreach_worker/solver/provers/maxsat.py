@@ -2,9 +2,10 @@
 
 It finds the fewest centers that satisfy the clauses so far, adds clauses for the users whom that
 plan fails, and stops once the cores cost more than the budget. Clauses and cores stay true as the
-threshold or the budget falls, so one prover lives through every improvement.
+threshold or the budget falls. Where cores get slow on a map, it counts the last centers by area.
 """
 
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -16,10 +17,12 @@ from evenreach_worker.solver.model.audit import Audit
 from evenreach_worker.solver.model.board import Board, Question
 from evenreach_worker.solver.model.covering.finder import ClauseFinder, Clauses
 from evenreach_worker.solver.model.scale import CEILING
+from evenreach_worker.solver.provers.areas import MOST_PLACES, Areas
 from evenreach_worker.solver.provers.cores import Cores
 
 CLAUSES_PER_ROUND = 20
 _OUTDATED = 0.995
+_SAMPLED_CLAUSES, _MOST_COUNTED = 100, 20
 
 
 class CoveringFormula:
@@ -32,6 +35,7 @@ class CoveringFormula:
         self.formula = Formula(instance.slot_count, solver)
         self.cores = Cores(self.formula)
         self._used = np.zeros(instance.slot_count, np.bool_)
+        self._last_clauses: deque[Ints] = deque(maxlen=_SAMPLED_CLAUSES)
         self._new_slots = AtMost(self.formula, question.budget - instance.staying)
         self._use(required := np.flatnonzero(instance.required))
         for slot in required.tolist():
@@ -43,6 +47,18 @@ class CoveringFormula:
         solving = propagations * schedule.SAT_PROPAGATION + calls * schedule.SAT_CALL
         return solving + clauses * schedule.SAT_CLAUSE
 
+    def is_local(self) -> bool:
+        """Whether most clauses lie within an area, as on a map and unlike in a random network."""
+        count, clauses = self._instance.slot_count, self._last_clauses
+        if count > MOST_PLACES or not clauses:
+            return False
+        areas = Areas(self._instance.places(np.arange(count), self.threshold))
+        return 2 * sum(2 * areas.size_around(slots) <= count for slots in clauses) > len(clauses)
+
+    def count_by_area(self, budget: int) -> None:
+        self._use(np.flatnonzero(~self._used))
+        self.cores.count_the_rest(budget)
+
     def limit_to(self, budget: int) -> None:
         if budget - self._instance.staying < self._new_slots.limit:
             self._new_slots.tighten(budget - self._instance.staying)
@@ -52,6 +68,8 @@ class CoveringFormula:
             slots = self._neighbours.of(user)[0][: rings[-1]]
             if len(unused := slots[~self._used[slots]]):
                 self._use(unused)
+            if len(slots):
+                self._last_clauses.append(slots.copy())
             literals = self.formula.covering(user, (slots + 1).tolist(), rings)
             self.formula.add(literals + excuse(user) if excuse else literals)
 
@@ -94,25 +112,43 @@ class MaxSatProver:
         self._covering = CoveringFormula(finder, board.question(self.level), variant)
         self._audit = Audit(board.instance)
         self.debt = self._stuck_for = 0.0
+        self._by_area: bool | None = None
 
     def step(self) -> None:
-        board, covering = self._board, self._covering
+        board = self._board
         self.level = min(self.level, board.wanted)
         threshold, budget = question = board.question(self.level)
-        # Cores that were found for a much higher threshold make a hard proof harder still.
-        if threshold < _OUTDATED * covering.threshold and covering.seconds > schedule.HARD_PROOF:
-            covering = self._covering = CoveringFormula(self._finder, question, self._variant)
+        if self._should_start_again(threshold):
+            self._covering = CoveringFormula(self._finder, question, self._variant)
+        covering, cores = self._covering, self._covering.cores
         covering.limit_to(budget)
-        before, cost = covering.seconds, covering.cores.cost
-        answer = covering.cores.cost <= budget and covering.cores.advance(budget)
-        if answer:
+        before, cost = covering.seconds, cores.cost
+        if self._by_area and not cores.counting and 0 < budget - cost <= _MOST_COUNTED:
+            covering.count_by_area(budget)
+        if cost <= budget and cores.advance(budget):
             self._refine(covering.plan_of(covering.formula.model()), threshold)
-        board.needs(self.level, covering.cores.cost)
-        # Each further core is harder, so a prover that is stuck far from its goal gets less time.
-        seconds, to_go = covering.seconds - before, max(0, budget - covering.cores.cost)
-        self._stuck_for = seconds + self._stuck_for * (covering.cores.cost == cost)
-        stuck_price = (schedule.STUCK_PRICE + to_go**2) * self._stuck_for / schedule.SLOW_CORE
-        self.debt += seconds * (schedule.PROVING_PRICE + stuck_price)
+        board.needs(self.level, cores.cost)
+        seconds = covering.seconds - before
+        self._stuck_for = seconds + self._stuck_for * (cores.cost == cost)
+        self.debt += seconds * self._price(budget)
+
+    def _should_start_again(self, threshold: float) -> bool:
+        """Large cores hinder a count by areas, and those of a higher threshold any proof."""
+        covering = self._covering
+        if self._by_area is None and self._stuck_for > schedule.HARD_CORE:
+            self._by_area = covering.is_local()
+            if self._by_area:
+                return True
+        return threshold < _OUTDATED * covering.threshold and covering.seconds > schedule.HARD_PROOF
+
+    def _price(self, budget: int) -> float:
+        """Each further core is harder, so a prover that is stuck far from its goal is dear."""
+        cores, stuck = self._covering.cores, self._stuck_for / schedule.SLOW_CORE
+        to_go = max(0, budget - cores.cost)
+        if cores.counting:
+            # Long counts take much the same time in every lane, so only the first keeps at it.
+            to_go = schedule.SECOND_COUNT_TO_GO if self._variant else 0
+        return min(schedule.PROVING_PRICE + stuck / 2, 1) + to_go**2 * stuck
 
     def _refine(self, plan: Ints, threshold: float) -> None:
         work = self._audit.seconds
