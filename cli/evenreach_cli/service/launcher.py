@@ -106,7 +106,7 @@ def _explain_wait(reason: str, redis_url: str) -> str:
         return f"Results can be read, but no new job is taken. {reason}"
     return (
         "Waiting for a worker to warm up. The first start compiles the solver, which can take "
-        "half a minute; jobs sent meanwhile wait."
+        "20 seconds; jobs sent meanwhile wait."
     )
 
 

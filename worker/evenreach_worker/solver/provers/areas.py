@@ -7,7 +7,7 @@ from scipy.spatial.distance import squareform
 from evenreach.numbers import Floats, Ints
 
 # The joins take time and memory by the square of this.
-MOST_PLACES = 2000
+MOST_PLACES = 1500
 
 
 def ward_joins(places: Floats) -> list[tuple[int, int]]:
