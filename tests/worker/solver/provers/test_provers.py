@@ -136,6 +136,7 @@ def test_maxsat_may_start_again_whenever_the_threshold_falls(monkeypatch):
 
 def count_by_area_from(monkeypatch, centers_to_go):
     monkeypatch.setattr(schedule, "HARD_CORE", -1)
+    monkeypatch.setattr(schedule, "CORES_IN_REACH", math.inf)
     monkeypatch.setattr(maxsat, "_MOST_COUNTED", centers_to_go)
     monkeypatch.setattr(CoveringFormula, "is_local", lambda _: True)
 

@@ -55,8 +55,8 @@ SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 # MaxSAT is cheap while its cores come quickly. One this slow puts the proof out of reach.
 PROVING_PRICE, SLOW_CORE = 0.3, 2.0
-# After a core this slow, counting by areas is the quicker way.
-HARD_CORE = 0.04
+# After a core this slow, counting by areas is quicker. With more cores to go, it is hopeless too.
+HARD_CORE, CORES_IN_REACH = 0.04, 10
 # A second prover that counts by areas pays as if it had so many cores to go.
 SECOND_COUNT_TO_GO = 2
 # After this long, a proof is worth starting again for a lower threshold.

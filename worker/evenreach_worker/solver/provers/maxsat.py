@@ -118,7 +118,7 @@ class MaxSatProver:
         board = self._board
         self.level = min(self.level, board.wanted)
         threshold, budget = question = board.question(self.level)
-        if self._should_start_again(threshold):
+        if self._should_start_again(question):
             self._covering = CoveringFormula(self._finder, question, self._variant)
         covering, cores = self._covering, self._covering.cores
         covering.limit_to(budget)
@@ -132,10 +132,11 @@ class MaxSatProver:
         self._stuck_for = seconds + self._stuck_for * (cores.cost == cost)
         self.debt += seconds * self._price(budget)
 
-    def _should_start_again(self, threshold: float) -> bool:
+    def _should_start_again(self, question: Question) -> bool:
         """Large cores hinder a count by areas, and those of a higher threshold any proof."""
-        covering = self._covering
-        if self._by_area is None and self._stuck_for > schedule.HARD_CORE:
+        covering, (threshold, budget) = self._covering, question
+        in_reach = budget - covering.cores.cost <= schedule.CORES_IN_REACH
+        if self._by_area is None and in_reach and self._stuck_for > schedule.HARD_CORE:
             self._by_area = covering.is_local()
             if self._by_area:
                 return True

@@ -18,7 +18,8 @@ _ROUNDING = 1e-5
 _MOVES_A_RUN, _RUNS_A_CYCLE, _NOISES = 500, 150, 4096
 # With more than this many times r centers, the swap search is quicker to find the area to change.
 _MOST_AREAS = 20
-_MOST_PAIRS = 4_000_000
+# With more users, the audits take most of the time.
+_MOST_USERS, _MOST_PAIRS = 10_000, 4_000_000
 
 
 class Annealing:
@@ -39,7 +40,7 @@ class Annealing:
     def finished(self) -> bool:
         """Whether the problem is not one for this search."""
         board, r = self._board, len(self._board.instance.q)
-        if board.plan is None or r == 1:
+        if board.plan is None or r == 1 or board.instance.user_count > _MOST_USERS:
             return True
         return len(board.plan) > _MOST_AREAS * r or self._by_user.size > _MOST_PAIRS
 
