@@ -49,7 +49,7 @@ LATE_ANNEALING = Turns(late=2)
 SECONDS_ALONE = 0.05
 
 # The search is cheap while it finds better plans. Its turns grow, as each costs some Python.
-FINDING_PRICE, STALLED_PRICE, STALLED_ANNEALING_PRICE = 0.3, 4, 2
+FINDING_PRICE, STALLED_PRICE, STALLED_ANNEALING_PRICE = 0.3, 4, 1
 SHORTEST_SEARCH, LONGEST_SEARCH = 0.0005, 0.04
 # Most users of the ranking cannot be helped, so each gets little time on the first pass.
 FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
@@ -57,10 +57,10 @@ FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 PROVING_PRICE, SLOW_CORE = 0.3, 2.0
 # After a core this slow, counting by areas is quicker. With more cores to go, it is hopeless too.
 HARD_CORE, CORES_IN_REACH = 0.04, 10
-# A second prover that counts by areas pays as if it had so many cores to go.
-SECOND_COUNT_TO_GO = 2
+# The other lanes count almost at once, and then pay as if they had so many cores to go.
+OTHER_HARD_CORE, OTHER_CORES_TO_GO = 0.002, 2
 # After this long, a proof is worth starting again for a lower threshold.
-HARD_PROOF = 0.03
+HARD_PROOF = 0.15
 # CBC starts afresh at each turn, so turns triple from this.
 FIRST_MIP_TURN = 0.3
 

@@ -135,8 +135,11 @@ class MaxSatProver:
     def _should_start_again(self, question: Question) -> bool:
         """Large cores hinder a count by areas, and those of a higher threshold any proof."""
         covering, (threshold, budget) = self._covering, question
+        if covering.cores.counting:
+            return False
+        hard = self._stuck_for > (schedule.OTHER_HARD_CORE if self._variant else schedule.HARD_CORE)
         in_reach = budget - covering.cores.cost <= schedule.CORES_IN_REACH
-        if self._by_area is None and in_reach and self._stuck_for > schedule.HARD_CORE:
+        if self._by_area is None and hard and in_reach:
             self._by_area = covering.is_local()
             if self._by_area:
                 return True
@@ -148,7 +151,7 @@ class MaxSatProver:
         to_go = max(0, budget - cores.cost)
         if cores.counting:
             # Long counts take much the same time in every lane, so only the first keeps at it.
-            to_go = schedule.SECOND_COUNT_TO_GO if self._variant else 0
+            to_go = schedule.OTHER_CORES_TO_GO if self._variant else 0
         return min(schedule.PROVING_PRICE + stuck / 2, 1) + to_go**2 * stuck
 
     def _refine(self, plan: Ints, threshold: float) -> None:
