@@ -44,7 +44,7 @@ BRANCHING_SETUP = 0.1
 # The first lane has the swap search, so the others anneal where they can.
 OTHER_ANNEALING, OTHER_SEARCH, OTHER_MAXSAT = Turns(), Turns(price=1.25), Turns(late=0.03)
 # The first lane joins in once its proof is slow.
-LATE_ANNEALING = Turns(late=2)
+LATE_ANNEALING = Turns(late=1)
 # Most small problems are solved in less time than it takes to start more processes.
 SECONDS_ALONE = 0.05
 
@@ -56,7 +56,7 @@ FIRST_RANK_PATIENCE, MOST_RANK_PATIENCE = 5e-4, 0.2
 # MaxSAT is cheap while its cores come quickly. One this slow puts the proof out of reach.
 PROVING_PRICE, SLOW_CORE = 0.3, 2.0
 # After a core this slow, counting by areas is quicker. With more cores to go, it is hopeless too.
-HARD_CORE, CORES_IN_REACH = 0.04, 10
+HARD_CORE, CORES_IN_REACH = 0.04, 8
 # The other lanes count almost at once, and then pay as if they had so many cores to go.
 OTHER_HARD_CORE, OTHER_CORES_TO_GO = 0.002, 2
 # After this long, a proof is worth starting again for a lower threshold.
