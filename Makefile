@@ -26,8 +26,9 @@ demo: setup
 serve: setup
 	.venv/bin/evenreach serve
 
+# Many tests wait on other processes, and idle BLAS threads would spin on their cores.
 test: setup
-	.venv/bin/pytest -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n 3 --dist loadfile
 
 lint: .venv/.installed
 	.venv/bin/ruff check
