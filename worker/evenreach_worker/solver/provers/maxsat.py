@@ -118,8 +118,13 @@ class MaxSatProver:
         board = self._board
         self.level = min(self.level, board.wanted)
         threshold, budget = question = board.question(self.level)
-        if self._should_start_again(question):
-            self._covering = CoveringFormula(self._finder, question, self._variant)
+        if self._by_area is None and self._is_hard_but_in_reach(budget):
+            self._by_area = self._covering.is_local()
+            if self._by_area:
+                # The large cores found so far would hinder the count.
+                self._start_again(question)
+        if self._is_outdated(threshold):
+            self._start_again(question)
         covering, cores = self._covering, self._covering.cores
         covering.limit_to(budget)
         before, cost = covering.seconds, cores.cost
@@ -132,17 +137,18 @@ class MaxSatProver:
         self._stuck_for = seconds + self._stuck_for * (cores.cost == cost)
         self.debt += seconds * self._price(budget)
 
-    def _should_start_again(self, question: Question) -> bool:
-        """Large cores hinder a count by areas, and those of a higher threshold any proof."""
-        covering, (threshold, budget) = self._covering, question
+    def _start_again(self, question: Question) -> None:
+        self._covering = CoveringFormula(self._finder, question, self._variant)
+
+    def _is_hard_but_in_reach(self, budget: int) -> bool:
+        hard = self._stuck_for > (schedule.OTHER_HARD_CORE if self._variant else schedule.HARD_CORE)
+        return hard and budget - self._covering.cores.cost <= schedule.CORES_IN_REACH
+
+    def _is_outdated(self, threshold: float) -> bool:
+        """Cores that were found for a much higher threshold make a hard proof harder still."""
+        covering = self._covering
         if covering.cores.counting:
             return False
-        hard = self._stuck_for > (schedule.OTHER_HARD_CORE if self._variant else schedule.HARD_CORE)
-        in_reach = budget - covering.cores.cost <= schedule.CORES_IN_REACH
-        if self._by_area is None and hard and in_reach:
-            self._by_area = covering.is_local()
-            if self._by_area:
-                return True
         return threshold < _OUTDATED * covering.threshold and covering.seconds > schedule.HARD_PROOF
 
     def _price(self, budget: int) -> float:
